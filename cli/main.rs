@@ -1,0 +1,3 @@
+//! The `hydrogen` command.
+
+fn main() {}

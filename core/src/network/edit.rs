@@ -1,0 +1,183 @@
+//! Adding to a network and changing it.
+
+use super::validate::{self, finite, positive, require};
+use super::{
+    Action, Control, Demand, Link, Network, NetworkError, Node, NodeKind, Options, Rule, Span,
+    StoredRule, Tank, Trigger, Variable, Vertex,
+};
+
+type Edited<T = ()> = Result<T, NetworkError>;
+
+impl Network<'_> {
+    /// Replaces the settings for the whole network.
+    pub fn set_options(&mut self, options: Options) -> Edited {
+        positive(options.specific_gravity, "specific gravity")?;
+        positive(options.viscosity_m2s, "viscosity")?;
+        positive(options.demand_multiplier, "demand multiplier")?;
+        positive(options.emitter_exponent, "emitter exponent")?;
+        if let Some(dependence) = options.pressure_dependence {
+            finite(dependence.min_pressure_m, "minimum pressure")?;
+            let range_m = dependence.required_pressure_m - dependence.min_pressure_m;
+            positive(range_m, "required pressure less the minimum pressure")?;
+            positive(dependence.exponent, "pressure exponent")?;
+        }
+        let times = &options.times;
+        let shortest_s = times.hydraulic_step_s.min(times.pattern_step_s).min(times.report_step_s);
+        require(shortest_s > 0, "time step", "at least one second")?;
+        require(options.check_frequency > 0, "check frequency", "at least 1")?;
+        self.options = options;
+        Ok(())
+    }
+
+    /// Replaces the title.
+    pub fn set_title(&mut self, title: &[u8]) -> Edited {
+        self.title = Span::append(&mut self.text, title)?;
+        Ok(())
+    }
+
+    /// Adds a junction or reservoir and returns its index.
+    pub fn add_node(&mut self, id: &[u8], node: Node) -> Edited<usize> {
+        require(node.kind != NodeKind::Tank, "node", "a junction or reservoir")?;
+        self.push_node(id, node)
+    }
+
+    /// Adds a tank with its floor at `elevation_m` and returns its node's index.
+    pub fn add_tank(&mut self, id: &[u8], elevation_m: f64, tank: Tank) -> Edited<usize> {
+        validate::tank(self, &tank)?;
+        if self.tanks.room() == 0 {
+            return Err(NetworkError::Full);
+        }
+        let node = Node { kind: NodeKind::Tank, ..Node::junction(elevation_m) };
+        let index = self.push_node(id, node)?;
+        self.tank_nodes.push(index as u32)?;
+        self.tanks.push(tank)?;
+        Ok(index)
+    }
+
+    fn push_node(&mut self, id: &[u8], node: Node) -> Edited<usize> {
+        validate::node(self, &node)?;
+        self.node_names.add(&mut self.text, id)?;
+        self.positions.push([f64::NAN; 2])?;
+        Ok(self.nodes.push(node)?)
+    }
+
+    /// Replaces a node with one of the same kind.
+    pub fn set_node(&mut self, index: usize, node: Node) -> Edited {
+        validate::index(index, self.nodes.len(), "node")?;
+        require(node.kind == self.nodes[index].kind, "kind of node", "unchanged")?;
+        validate::node(self, &node)?;
+        self.nodes[index] = node;
+        Ok(())
+    }
+
+    /// Places a node on the map.
+    pub fn set_position(&mut self, node: usize, position: [f64; 2]) -> Edited {
+        validate::index(node, self.nodes.len(), "node")?;
+        position.iter().try_for_each(|&value| finite(value, "coordinate"))?;
+        self.positions[node] = position;
+        Ok(())
+    }
+
+    /// Adds a demand category to a junction.
+    pub fn add_demand(&mut self, demand: Demand) -> Edited<usize> {
+        if self.nodes.get(demand.node as usize).is_none_or(Node::is_source) {
+            return Err(NetworkError::BadIndex("junction"));
+        }
+        finite(demand.base_m3s, "demand")?;
+        validate::reference(demand.pattern, self.pattern_count(), "pattern")?;
+        Ok(self.demands.push(demand)?)
+    }
+
+    /// Adds a pipe, pump or valve and returns its index.
+    pub fn add_link(&mut self, id: &[u8], link: Link) -> Edited<usize> {
+        validate::link(self, &link)?;
+        self.link_names.add(&mut self.text, id)?;
+        Ok(self.links.push(link)?)
+    }
+
+    /// Replaces a link.
+    pub fn set_link(&mut self, index: usize, link: Link) -> Edited {
+        validate::index(index, self.links.len(), "link")?;
+        validate::link(self, &link)?;
+        self.links[index] = link;
+        Ok(())
+    }
+
+    /// Adds a bend to the drawing of a link.
+    pub fn add_vertex(&mut self, link: usize, position: [f64; 2]) -> Edited {
+        validate::index(link, self.links.len(), "link")?;
+        position.iter().try_for_each(|&value| finite(value, "coordinate"))?;
+        self.vertices.push(Vertex { link: link as u64, position })?;
+        Ok(())
+    }
+
+    /// Adds a time pattern and returns its index.
+    pub fn add_pattern(&mut self, id: &[u8], factors: &[f64]) -> Edited<usize> {
+        require(!factors.is_empty(), "number of factors", "at least 1")?;
+        factors.iter().try_for_each(|&factor| finite(factor, "pattern factor"))?;
+        if factors.len() > self.factors.room() {
+            return Err(NetworkError::Full);
+        }
+        self.pattern_names.add(&mut self.text, id)?;
+        Ok(self.patterns.push(Span::append(&mut self.factors, factors)?)?)
+    }
+
+    /// Adds a curve of `[x, y]` points and returns its index.
+    pub fn add_curve(&mut self, id: &[u8], points: &[[f64; 2]]) -> Edited<usize> {
+        require(!points.is_empty(), "number of points", "at least 1")?;
+        points.as_flattened().iter().try_for_each(|&value| finite(value, "curve value"))?;
+        require(points.is_sorted_by(|a, b| a[0] < b[0]), "x value of a curve", "rising")?;
+        if points.len() > self.points.room() {
+            return Err(NetworkError::Full);
+        }
+        self.curve_names.add(&mut self.text, id)?;
+        Ok(self.curves.push(Span::append(&mut self.points, points)?)?)
+    }
+
+    /// Adds a simple control.
+    pub fn add_control(&mut self, control: Control) -> Edited<usize> {
+        self.check_action(&control.action)?;
+        finite(control.threshold, "threshold")?;
+        if matches!(control.trigger, Trigger::Below | Trigger::Above) {
+            validate::index(control.node.get().unwrap_or(usize::MAX), self.nodes.len(), "node")?;
+        }
+        Ok(self.controls.push(control)?)
+    }
+
+    /// Adds a copy of a rule.
+    pub fn add_rule(&mut self, rule: Rule) -> Edited<usize> {
+        use Variable::*;
+        finite(rule.priority, "priority")?;
+        for premise in rule.premises {
+            finite(premise.value, "value of a premise")?;
+            let element = premise.element.get().unwrap_or(usize::MAX);
+            match premise.variable {
+                SystemDemand | ElapsedTime | ClockTime => {}
+                Flow | Status | Setting => validate::index(element, self.links.len(), "link")?,
+                _ => validate::index(element, self.nodes.len(), "node")?,
+            }
+        }
+        let mut actions = rule.then_actions.iter().chain(rule.else_actions);
+        actions.try_for_each(|action| self.check_action(action))?;
+        if self.rules.room() == 0
+            || rule.id.len() > self.text.room()
+            || rule.premises.len() > self.premises.room()
+            || rule.then_actions.len() + rule.else_actions.len() > self.actions.room()
+        {
+            return Err(NetworkError::Full);
+        }
+        let stored = StoredRule {
+            id: Span::append(&mut self.text, rule.id)?,
+            priority: rule.priority,
+            premises: Span::append(&mut self.premises, rule.premises)?,
+            then_actions: Span::append(&mut self.actions, rule.then_actions)?,
+            else_actions: Span::append(&mut self.actions, rule.else_actions)?,
+        };
+        Ok(self.rules.push(stored)?)
+    }
+
+    fn check_action(&self, action: &Action) -> Edited {
+        validate::index(action.link as usize, self.links.len(), "link")?;
+        finite(action.setting, "setting")
+    }
+}

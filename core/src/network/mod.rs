@@ -1,0 +1,283 @@
+//! The network model: what an EPANET file says about hydraulics, in SI units.
+//!
+//! Elements are numbered from 0 in order of addition, and are checked as they are added. Looking
+//! one up by an index that is out of range panics, as a slice does.
+
+mod adjacency;
+mod edit;
+mod elements;
+mod names;
+mod operation;
+mod options;
+mod units;
+mod validate;
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use elements::bore_area_m2;
+pub use elements::{Demand, Link, LinkKind, LinkStatus, Node, NodeKind, Reference, Tank, WhenFull};
+pub use operation::{Action, Connective, Control, Premise, Relation, Rule, Trigger, Variable};
+pub use options::{HeadLossFormula, Options, PressureDependence, Times};
+pub use units::{FlowUnits, PressureUnits};
+pub(crate) use units::{M3S_PER_CFS, METRES_PER_FOOT};
+pub use validate::NetworkError;
+pub(crate) use validate::positive;
+
+use crate::memory::{Arena, BlockTooSmall, List};
+use bytemuck::{Pod, Zeroable};
+use names::{Names, Span};
+
+/// How much a network can hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Capacity {
+    /// Junctions, reservoirs and tanks.
+    pub nodes: usize,
+    /// Those of the nodes that are tanks.
+    pub tanks: usize,
+    /// Pipes, pumps and valves.
+    pub links: usize,
+    /// Demand categories, over all junctions.
+    pub demands: usize,
+    /// Time patterns.
+    pub patterns: usize,
+    /// Factors, over all patterns.
+    pub pattern_factors: usize,
+    /// Curves.
+    pub curves: usize,
+    /// Points, over all curves.
+    pub curve_points: usize,
+    /// Simple controls.
+    pub controls: usize,
+    /// Rules.
+    pub rules: usize,
+    /// Premises, over all rules.
+    pub premises: usize,
+    /// Actions, over all rules.
+    pub actions: usize,
+    /// Bends, over all links.
+    pub vertices: usize,
+    /// Bytes of all IDs and the title.
+    pub text_bytes: usize,
+}
+
+/// A bend in the drawing of a link.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    /// The link.
+    pub link: u64,
+    /// Map coordinates.
+    pub position: [f64; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct StoredRule {
+    id: Span,
+    priority: f64,
+    premises: Span,
+    then_actions: Span,
+    else_actions: Span,
+}
+
+/// A water distribution network in a block of the caller's memory.
+pub struct Network<'m> {
+    options: Options,
+    title: Span,
+    text: List<'m, u8>,
+    node_names: Names<'m>,
+    nodes: List<'m, Node>,
+    /// NaN where a node has no coordinates.
+    positions: List<'m, [f64; 2]>,
+    /// The node of each tank, rising.
+    tank_nodes: List<'m, u32>,
+    tanks: List<'m, Tank>,
+    demands: List<'m, Demand>,
+    link_names: Names<'m>,
+    links: List<'m, Link>,
+    vertices: List<'m, Vertex>,
+    pattern_names: Names<'m>,
+    patterns: List<'m, Span>,
+    factors: List<'m, f64>,
+    curve_names: Names<'m>,
+    curves: List<'m, Span>,
+    points: List<'m, [f64; 2]>,
+    controls: List<'m, Control>,
+    rules: List<'m, StoredRule>,
+    premises: List<'m, Premise>,
+    actions: List<'m, Action>,
+}
+
+impl<'m> Network<'m> {
+    /// The size of the block that [`Network::new`] needs.
+    pub fn bytes_needed(capacity: &Capacity) -> usize {
+        Arena::measure(|arena| Network::layout(arena, capacity))
+    }
+
+    /// An empty network with default options.
+    pub fn new(block: &'m mut [u8], capacity: &Capacity) -> Result<Self, BlockTooSmall> {
+        Arena::carve(block, |arena| Self::layout(arena, capacity))
+    }
+
+    fn layout(arena: &mut Arena<'m>, capacity: &Capacity) -> Self {
+        Self {
+            options: Options::default(),
+            title: Span::default(),
+            text: arena.list(capacity.text_bytes),
+            node_names: Names::layout(arena, capacity.nodes),
+            nodes: arena.list(capacity.nodes),
+            positions: arena.list(capacity.nodes),
+            tank_nodes: arena.list(capacity.tanks),
+            tanks: arena.list(capacity.tanks),
+            demands: arena.list(capacity.demands),
+            link_names: Names::layout(arena, capacity.links),
+            links: arena.list(capacity.links),
+            vertices: arena.list(capacity.vertices),
+            pattern_names: Names::layout(arena, capacity.patterns),
+            patterns: arena.list(capacity.patterns),
+            factors: arena.list(capacity.pattern_factors),
+            curve_names: Names::layout(arena, capacity.curves),
+            curves: arena.list(capacity.curves),
+            points: arena.list(capacity.curve_points),
+            controls: arena.list(capacity.controls),
+            rules: arena.list(capacity.rules),
+            premises: arena.list(capacity.premises),
+            actions: arena.list(capacity.actions),
+        }
+    }
+
+    /// The settings for the whole network.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The title, with `\n` between its lines.
+    pub fn title(&self) -> &[u8] {
+        self.title.of(&self.text)
+    }
+
+    /// All nodes.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// A node's ID, as the bytes it was given.
+    pub fn node_id(&self, node: usize) -> &[u8] {
+        self.node_names.get(&self.text, node)
+    }
+
+    /// The node with this ID.
+    pub fn find_node(&self, id: &[u8]) -> Option<usize> {
+        self.node_names.find(&self.text, id)
+    }
+
+    /// A node's map coordinates, if it has any.
+    pub fn position(&self, node: usize) -> Option<[f64; 2]> {
+        Some(self.positions[node]).filter(|[x, _]| !x.is_nan())
+    }
+
+    /// Each tank with its node, in order of node.
+    pub fn tanks(&self) -> impl ExactSizeIterator<Item = (usize, &Tank)> + Clone {
+        self.tank_nodes.iter().map(|&node| node as usize).zip(self.tanks.iter())
+    }
+
+    /// The place of `node` among [`Network::tanks`].
+    pub(crate) fn tank_index(&self, node: usize) -> Option<usize> {
+        self.tank_nodes.binary_search(&(node as u32)).ok()
+    }
+
+    /// The storage at `node`, if it is a tank.
+    pub fn tank(&self, node: usize) -> Option<&Tank> {
+        self.tank_index(node).map(|tank| &self.tanks[tank])
+    }
+
+    /// All demand categories.
+    pub fn demands(&self) -> &[Demand] {
+        &self.demands
+    }
+
+    /// All links.
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// A link's ID, as the bytes it was given.
+    pub fn link_id(&self, link: usize) -> &[u8] {
+        self.link_names.get(&self.text, link)
+    }
+
+    /// The link with this ID.
+    pub fn find_link(&self, id: &[u8]) -> Option<usize> {
+        self.link_names.find(&self.text, id)
+    }
+
+    /// The bends of all links, in order of addition.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    /// The number of time patterns.
+    pub fn pattern_count(&self) -> usize {
+        self.patterns.len()
+    }
+
+    /// A pattern's factors; there is at least one.
+    pub fn pattern(&self, pattern: usize) -> &[f64] {
+        self.patterns[pattern].of(&self.factors)
+    }
+
+    /// A pattern's ID.
+    pub fn pattern_id(&self, pattern: usize) -> &[u8] {
+        self.pattern_names.get(&self.text, pattern)
+    }
+
+    /// The pattern with this ID.
+    pub fn find_pattern(&self, id: &[u8]) -> Option<usize> {
+        self.pattern_names.find(&self.text, id)
+    }
+
+    /// The factor of `pattern` at a time since the start; 1 without a pattern.
+    pub fn pattern_factor(&self, pattern: Reference, time_s: u32) -> f64 {
+        let Some(pattern) = pattern.get() else { return 1.0 };
+        let times = &self.options.times;
+        let period = time_s.saturating_add(times.pattern_start_s) / times.pattern_step_s;
+        let factors = self.pattern(pattern);
+        factors[period as usize % factors.len()]
+    }
+
+    /// The number of curves.
+    pub fn curve_count(&self) -> usize {
+        self.curves.len()
+    }
+
+    /// A curve's points, in the SI units of its use; there is at least one, and x rises.
+    pub fn curve(&self, curve: usize) -> &[[f64; 2]] {
+        self.curves[curve].of(&self.points)
+    }
+
+    /// A curve's ID.
+    pub fn curve_id(&self, curve: usize) -> &[u8] {
+        self.curve_names.get(&self.text, curve)
+    }
+
+    /// The curve with this ID.
+    pub fn find_curve(&self, id: &[u8]) -> Option<usize> {
+        self.curve_names.find(&self.text, id)
+    }
+
+    /// All simple controls.
+    pub fn controls(&self) -> &[Control] {
+        &self.controls
+    }
+
+    /// All rules.
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
+        self.rules.iter().map(|rule| Rule {
+            id: rule.id.of(&self.text),
+            priority: rule.priority,
+            premises: rule.premises.of(&self.premises),
+            then_actions: rule.then_actions.of(&self.actions),
+            else_actions: rule.else_actions.of(&self.actions),
+        })
+    }
+}

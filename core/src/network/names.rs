@@ -1,0 +1,76 @@
+//! IDs, with look-up in constant time.
+
+use super::{NetworkError, Reference};
+use crate::memory::{Arena, List};
+use bytemuck::{Pod, Zeroable};
+
+/// A run of items in a shared pool.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Span {
+    start: u32,
+    len: u32,
+}
+
+impl Span {
+    /// Copies `items` to the end of `pool`.
+    pub(super) fn append<T: Copy>(pool: &mut List<T>, items: &[T]) -> Result<Self, NetworkError> {
+        let start = pool.len() as u32;
+        pool.extend(items)?;
+        Ok(Self { start, len: items.len() as u32 })
+    }
+
+    pub(super) fn of<T>(self, pool: &[T]) -> &[T] {
+        &pool[self.start as usize..][..self.len as usize]
+    }
+}
+
+/// One name space: the IDs in order of addition, and an open-addressed table over them.
+pub(super) struct Names<'m> {
+    spans: List<'m, Span>,
+    table: &'m mut [Reference],
+}
+
+impl<'m> Names<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, capacity: usize) -> Self {
+        Self { spans: arena.list(capacity), table: arena.take(capacity.saturating_mul(2) | 1) }
+    }
+
+    pub(super) fn get<'t>(&self, text: &'t [u8], index: usize) -> &'t [u8] {
+        self.spans[index].of(text)
+    }
+
+    pub(super) fn find(&self, text: &[u8], id: &[u8]) -> Option<usize> {
+        self.table[self.slot(text, id)].get()
+    }
+
+    pub(super) fn add(&mut self, text: &mut List<u8>, id: &[u8]) -> Result<usize, NetworkError> {
+        if id.is_empty() || id.iter().any(|&byte| byte == b';' || byte < b' ') {
+            return Err(NetworkError::BadId);
+        }
+        let slot = self.slot(text, id);
+        if self.table[slot] != Reference::NONE {
+            return Err(NetworkError::DuplicateId);
+        }
+        if self.spans.room() == 0 {
+            return Err(NetworkError::Full);
+        }
+        let index = self.spans.push(Span::append(text, id)?)?;
+        self.table[slot] = Reference::to(index);
+        Ok(index)
+    }
+
+    /// The slot that holds `id`, or the empty one where it belongs.
+    fn slot(&self, text: &[u8], id: &[u8]) -> usize {
+        // FNV-1a, then a Fibonacci multiply, because the top bits pick the slot.
+        let hash = id.iter().fold(0x811c_9dc5_u32, |hash, &byte| {
+            (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+        });
+        let hash = (hash ^ hash >> 15).wrapping_mul(0x9e37_79b1);
+        let mut slot = ((u64::from(hash) * self.table.len() as u64) >> 32) as usize;
+        while self.table[slot].get().is_some_and(|index| self.get(text, index) != id) {
+            slot = if slot + 1 == self.table.len() { 0 } else { slot + 1 };
+        }
+        slot
+    }
+}

@@ -1,0 +1,4 @@
+//! End-to-end tests. Those that need reference data, EPANET or another toolchain are marked
+//! `#[ignore]` with the reason; `.ci/run` installs what they need and runs them all.
+
+mod support;
