@@ -17,8 +17,15 @@
 #[cfg(test)]
 extern crate std;
 
+pub mod hydraulics;
+
 pub mod memory;
 
 pub mod network;
 
 mod random;
+
+mod simd;
+
+#[cfg(test)]
+mod testing;

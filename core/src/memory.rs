@@ -97,7 +97,17 @@ pub(crate) struct List<'m, T> {
     len: usize,
 }
 
-impl<T: Copy> List<'_, T> {
+impl<'m, T: Copy> List<'m, T> {
+    /// Appends `item` to a list that was laid out with room for it.
+    pub(crate) fn add(&mut self, item: T) {
+        self.items[self.len] = item;
+        self.len += 1;
+    }
+
+    pub(crate) fn into_slice(self) -> &'m [T] {
+        &self.items[..self.len]
+    }
+
     /// Appends `item` and returns its index.
     pub(crate) fn push(&mut self, item: T) -> Result<usize, Full> {
         *self.items.get_mut(self.len).ok_or(Full)? = item;

@@ -1,0 +1,237 @@
+//! Newton's method on the skeleton: the global gradient method of Todini and Pilati (1988).
+//!
+//! Between steps, every pipe's loss is that of its present flow. So the imbalance of energy is
+//! always known exactly, and a re-solve begins without evaluating anything.
+
+use super::friction::{Friction, Law, Laws, Loss};
+use super::skeleton::Skeleton;
+use super::sparse::Factor;
+use crate::memory::Arena;
+use crate::simd::{LANES, vectorised};
+use core::ops::Range;
+
+/// The unknowns, by slot and by place.
+pub(super) struct State<'m> {
+    pub(super) flows_m3s: &'m mut [f64],
+    pub(super) losses_m: &'m mut [f64],
+    pub(super) gradients: &'m mut [f64],
+    pub(super) heads_m: &'m mut [f64],
+}
+
+impl<'m> State<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, skeleton: &Skeleton) -> Self {
+        let slots = skeleton.berths.len().next_multiple_of(LANES);
+        Self {
+            flows_m3s: arena.take(slots),
+            losses_m: arena.take(slots),
+            gradients: arena.take(slots),
+            heads_m: arena.take(skeleton.places.len()),
+        }
+    }
+
+    pub(super) fn copy_from(&mut self, other: &State) {
+        self.flows_m3s.copy_from_slice(other.flows_m3s);
+        self.losses_m.copy_from_slice(other.losses_m);
+        self.gradients.copy_from_slice(other.gradients);
+        self.heads_m.copy_from_slice(other.heads_m);
+    }
+}
+
+pub(super) struct Newton<'m> {
+    pub(super) skeleton: &'m Skeleton<'m>,
+    pub(super) friction: Friction,
+    pub(super) state: State<'m>,
+    laws: &'m mut [Laws],
+    /// What each place draws, counting the branches and, for a row, the chains that end at it.
+    draws_m3s: &'m mut [f64],
+    /// By edge: the head across it less its losses; during a step, its change of flow.
+    imbalances: &'m mut [f64],
+    /// By edge: the inverse of its gradient, as last factored.
+    pub(super) conductances: &'m mut [f64],
+    /// By edge: its entry in the matrix.
+    pub(super) entries: &'m mut [u32],
+    head_changes_m: &'m mut [f64],
+    pub(super) factor: Factor<'m>,
+}
+
+impl<'m> Newton<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, skeleton: &'m Skeleton<'m>) -> Self {
+        Self {
+            skeleton,
+            friction: Friction::new(skeleton.network.options()),
+            state: State::layout(arena, skeleton),
+            laws: arena.take(skeleton.berths.len().div_ceil(LANES)),
+            draws_m3s: arena.take(skeleton.places.len()),
+            imbalances: arena.take(skeleton.edges()),
+            conductances: arena.take(skeleton.edges()),
+            entries: arena.take(skeleton.edges()),
+            head_changes_m: arena.take(skeleton.kept),
+            factor: Factor::layout(arena, &skeleton.pattern, skeleton.kept - skeleton.rows),
+        }
+    }
+
+    /// Finds each edge's entry in the matrix, once.
+    pub(super) fn index(&mut self) {
+        self.factor.index(&self.skeleton.pattern);
+        for (entry, &[from, to]) in self.entries.iter_mut().zip(self.skeleton.edge_ends) {
+            *entry = self.factor.entry(from, to);
+        }
+    }
+
+    pub(super) fn law(&self, slot: usize) -> Law {
+        self.laws[slot / LANES].get(slot % LANES)
+    }
+
+    pub(super) fn set_law(&mut self, slot: usize, law: Law) {
+        self.laws[slot / LANES].set(slot % LANES, law);
+        self.set_loss(slot, self.friction.loss(&law, self.state.flows_m3s[slot]));
+    }
+
+    pub(super) fn set_loss(&mut self, slot: usize, loss: Loss) {
+        self.state.losses_m[slot] = loss.head_m;
+        self.state.gradients[slot] = loss.gradient;
+    }
+
+    /// Makes the flows in branches and along chains carry `demands_m3s`, which is by place.
+    pub(super) fn route(&mut self, demands_m3s: &[f64]) {
+        let (skeleton, flows) = (self.skeleton, &mut *self.state.flows_m3s);
+        let draws = &mut *self.draws_m3s;
+        draws.copy_from_slice(demands_m3s);
+        for (slot, &parent) in skeleton.branches().zip(skeleton.branch_parents).rev() {
+            flows[slot] = draws[skeleton.place_of(slot)];
+            draws[parent as usize] += flows[slot];
+        }
+        for (before, layer) in skeleton.layers().zip(skeleton.layers().skip(1)) {
+            for ((upstream, slot), &[_, end]) in before.zip(layer).zip(skeleton.edge_ends) {
+                let draw = draws[skeleton.place_of(slot)];
+                flows[slot] = flows[upstream] - draw;
+                draws[end as usize] += draw;
+            }
+        }
+        self.evaluate(0..skeleton.slot_links.len());
+    }
+
+    /// Brings the losses in `slots` up to date with the flows.
+    pub(super) fn evaluate(&mut self, slots: Range<usize>) {
+        let blocks = slots.start / LANES..slots.end.div_ceil(LANES);
+        self.friction.losses(
+            &self.laws[blocks.clone()],
+            &self.state.flows_m3s.as_chunks().0[blocks.clone()],
+            &mut self.state.losses_m.as_chunks_mut().0[blocks.clone()],
+            &mut self.state.gradients.as_chunks_mut().0[blocks],
+        );
+    }
+
+    /// Sums the energy imbalance over the edges, ready for a step. With mass in balance this bounds
+    /// the error in every head, since an imbalance in one edge moves no head by more than itself.
+    pub(super) fn imbalance_m(&mut self) -> f64 {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (skeleton, heads) = (self.skeleton, &*self.state.heads_m);
+                sum_along_edges(skeleton, self.state.losses_m, self.imbalances);
+                let mut total = 0.0;
+                for (imbalance, &[from, to]) in self.imbalances.iter_mut().zip(skeleton.edge_ends) {
+                    let (from, to) = (heads[from as usize], heads[to as usize]);
+                    *imbalance = from - to - *imbalance;
+                    // Rounding alone leaves this much, which matters where heads are huge.
+                    total += imbalance.abs() - 4.0 * f64::EPSILON * from.abs();
+                }
+                total
+            },
+        )
+    }
+
+    /// Sets up the linear system for the changes of head. Follows [`Newton::imbalance_m`].
+    pub(super) fn assemble(&mut self) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let skeleton = self.skeleton;
+                sum_along_edges(skeleton, self.state.gradients, self.conductances);
+                self.conductances.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
+                let Factor { couplings, boundaries, .. } = &mut self.factor;
+                couplings.fill(0.0);
+                for (boundary, draw) in boundaries.iter_mut().zip(&*self.draws_m3s) {
+                    (boundary.ground, boundary.inflow) = (0.0, -draw);
+                }
+                let edges = skeleton.edge_ends.iter().zip(&*self.entries).zip(&*self.conductances);
+                let flows = self.state.flows_m3s.iter().zip(&*self.imbalances);
+                for (((&[from, to], &entry), &conductance), (flow, imbalance)) in edges.zip(flows) {
+                    couplings[entry as usize] += conductance;
+                    let flow_at_present_heads = flow + conductance * imbalance;
+                    boundaries[from as usize].inflow -= flow_at_present_heads;
+                    boundaries[to as usize].inflow += flow_at_present_heads;
+                    if from.max(to) as usize >= skeleton.rows {
+                        boundaries[from.min(to) as usize].ground += conductance;
+                    }
+                }
+            },
+        );
+    }
+
+    /// Solves the assembled system, and moves the heads and flows.
+    pub(super) fn advance(&mut self) {
+        vectorised(
+            #[inline(always)]
+            || {
+                self.factor.eliminate();
+                self.factor.back_substitute(self.head_changes_m);
+                let (skeleton, changes) = (self.skeleton, &*self.head_changes_m);
+                add(self.state.heads_m, changes);
+                let edges = skeleton.edge_ends.iter().zip(&*self.conductances);
+                for (imbalance, (&[from, to], conductance)) in self.imbalances.iter_mut().zip(edges)
+                {
+                    let across = changes[from as usize] - changes[to as usize];
+                    *imbalance = conductance * (*imbalance + across);
+                }
+                for layer in skeleton.layers() {
+                    add(&mut self.state.flows_m3s[layer], self.imbalances);
+                }
+            },
+        );
+        self.evaluate(0..self.skeleton.branches().start);
+    }
+
+    /// Works out the heads inside the chains from those of the rows.
+    pub(super) fn spread_along_chains(&mut self) {
+        let (skeleton, State { heads_m, losses_m, .. }) = (self.skeleton, &mut self.state);
+        for (before, layer) in skeleton.layers().zip(skeleton.layers().skip(1)) {
+            let (known, rest) = heads_m.split_at_mut(skeleton.place_of(layer.start));
+            let heads = rest[..layer.len()].iter_mut().zip(&losses_m[before.clone()]);
+            if before.start == 0 {
+                for ((head, loss), &[from, _]) in heads.zip(skeleton.edge_ends) {
+                    *head = known[from as usize] - loss;
+                }
+            } else {
+                for ((head, loss), upstream) in heads.zip(&known[skeleton.place_of(before.start)..])
+                {
+                    *head = upstream - loss;
+                }
+            }
+        }
+    }
+
+    /// Works out the heads in the branches from those of the edges.
+    pub(super) fn spread_along_branches(&mut self) {
+        let (skeleton, State { heads_m, losses_m, .. }) = (self.skeleton, &mut self.state);
+        let pipes = skeleton.branch_parents.iter().zip(&losses_m[skeleton.branches()]);
+        for (place, (&parent, loss)) in (skeleton.place_of(skeleton.branches().start)..).zip(pipes)
+        {
+            heads_m[place] = heads_m[parent as usize] - loss;
+        }
+    }
+}
+
+#[inline(always)]
+fn sum_along_edges(skeleton: &Skeleton, by_slot: &[f64], by_edge: &mut [f64]) {
+    by_edge.copy_from_slice(&by_slot[..by_edge.len()]);
+    for layer in skeleton.layers().skip(1) {
+        add(by_edge, &by_slot[layer]);
+    }
+}
+
+#[inline(always)]
+fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}

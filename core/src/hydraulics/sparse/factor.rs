@@ -1,0 +1,263 @@
+//! Numeric factorisation and the solves that use it.
+//!
+//! The matrix is held as the conductances between rows, and from each row to ground (the fixed
+//! heads). Elimination is then the star-mesh transform, which only adds positive numbers (Grassmann,
+//! Taksar and Heyman 1985). No pivot can cancel, however unequal the links are.
+
+use super::pattern::{LISTED_LENGTH, Pattern, RowWalk, listed_updates};
+use crate::memory::Arena;
+use crate::simd::lanes;
+use bytemuck::{Pod, Zeroable};
+use core::ops::Range;
+
+/// What a row exchanges with the outside. Elimination spreads both over its neighbours alike.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::hydraulics) struct Boundary {
+    /// Conductance to fixed heads; after factoring, the inverse of the pivot.
+    pub(in crate::hydraulics) ground: f64,
+    /// The right-hand side.
+    pub(in crate::hydraulics) inflow: f64,
+}
+
+pub(in crate::hydraulics) struct Factor<'m> {
+    /// Where each column's entries start, and where the last one's end.
+    starts: &'m mut [u32],
+    rows: &'m mut [u32],
+    /// For each pair of a listed column's entries, the entry that joins their rows.
+    targets: &'m mut [u32],
+    walk: RowWalk<'m>,
+    /// The conductance at each entry; after factoring, its share of the pivot. One more at the
+    /// end takes what has no place in the matrix.
+    pub(in crate::hydraulics) couplings: &'m mut [f64],
+    /// One per row, then as many spare ones as were asked for.
+    pub(in crate::hydraulics) boundaries: &'m mut [Boundary],
+}
+
+impl<'m> Factor<'m> {
+    pub(in crate::hydraulics) fn layout(
+        arena: &mut Arena<'m>,
+        pattern: &Pattern,
+        spare_rows: usize,
+    ) -> Self {
+        let size = pattern.lengths.len();
+        // Entries are numbered in 32 bits; more than that is refused as too much memory.
+        let entries = if u32::try_from(pattern.entries).is_ok() { pattern.entries } else { !0 };
+        Self {
+            starts: arena.take(size + 1),
+            rows: arena.take(entries),
+            targets: arena.take(pattern.listed_updates),
+            walk: RowWalk::layout(arena, size),
+            couplings: arena.take(entries.saturating_add(1)),
+            boundaries: arena.take(size + spare_rows),
+        }
+    }
+
+    /// Spells out the pattern, once.
+    pub(in crate::hydraulics) fn index(&mut self, pattern: &Pattern) {
+        // Each column's end starts at its start, and advances as the column fills.
+        let mut start = 0;
+        for (end, &length) in self.starts[1..].iter_mut().zip(pattern.lengths) {
+            *end = start;
+            start += length;
+        }
+        self.walk.visit(pattern.couplings, |row, column| {
+            self.rows[self.starts[column + 1] as usize] = row;
+            self.starts[column + 1] += 1;
+        });
+        let mut listed = 0;
+        for column in 0..self.size() {
+            let rows = &self.rows[self.column(column)];
+            if rows.len() <= LISTED_LENGTH {
+                search_targets(self.starts, self.rows, rows, |_, _, target| {
+                    self.targets[listed] = target as u32;
+                    listed += 1;
+                });
+            }
+        }
+    }
+
+    fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    fn column(&self, column: usize) -> Range<usize> {
+        self.starts[column] as usize..self.starts[column + 1] as usize
+    }
+
+    /// The index in `couplings` of the entry between two rows, or the spare one.
+    pub(in crate::hydraulics) fn entry(&self, a: u32, b: u32) -> u32 {
+        if a == b || a.max(b) as usize >= self.size() {
+            return self.rows.len() as u32;
+        }
+        let entries = self.column(a.min(b) as usize);
+        (entries.start + self.rows[entries].partition_point(|&row| row < a.max(b))) as u32
+    }
+
+    /// Factors the matrix, and substitutes forward in the right-hand side on the way.
+    #[inline(always)]
+    pub(in crate::hydraulics) fn eliminate(&mut self) {
+        let mut listed = 0;
+        for column in 0..self.size() {
+            let entries = self.column(column);
+            let length = entries.len();
+            // A constant length unrolls the loops for the columns that most networks consist of.
+            match length {
+                1 => self.eliminate_listed(column, entries.start, 1, listed),
+                2 => self.eliminate_listed(column, entries.start, 2, listed),
+                3 => self.eliminate_listed(column, entries.start, 3, listed),
+                4 => self.eliminate_listed(column, entries.start, 4, listed),
+                5 => self.eliminate_listed(column, entries.start, 5, listed),
+                6 => self.eliminate_listed(column, entries.start, 6, listed),
+                ..=LISTED_LENGTH => self.eliminate_listed(column, entries.start, length, listed),
+                _ => self.eliminate_long(column, entries),
+            }
+            listed += listed_updates(length);
+        }
+    }
+
+    #[inline(always)]
+    fn eliminate_listed(&mut self, column: usize, start: usize, length: usize, listed: usize) {
+        let mut conductances = [0.0; LISTED_LENGTH];
+        let conductances = &mut conductances[..length];
+        conductances.copy_from_slice(&self.couplings[start..][..length]);
+        let inverse_pivot = self.spread_boundary(column, start, length);
+        let mut targets = &self.targets[listed..][..listed_updates(length)];
+        for (first, &conductance) in conductances.iter().enumerate() {
+            let share = conductance * inverse_pivot;
+            let (own, later) = targets.split_at(length - first - 1);
+            for (&target, &other) in own.iter().zip(&conductances[first + 1..]) {
+                self.couplings[target as usize] += share * other;
+            }
+            targets = later;
+        }
+    }
+
+    #[inline(always)]
+    fn eliminate_long(&mut self, column: usize, entries: Range<usize>) {
+        let pivot = 1.0 / self.spread_boundary(column, entries.start, entries.len());
+        let (done, later) = self.couplings.split_at_mut(entries.end);
+        let (shares, rows) = (&done[entries.clone()], &self.rows[entries.clone()]);
+        for (first, (&row, &share)) in rows.iter().zip(shares).enumerate() {
+            let target = self.starts[row as usize] as usize..self.starts[row as usize + 1] as usize;
+            let values = &mut later[target.start - entries.end..target.end - entries.end];
+            let (conductance, others) = (share * pivot, &shares[first + 1..]);
+            if values.len() == others.len() {
+                values.iter_mut().zip(others).for_each(|(sum, other)| *sum += conductance * other);
+                continue;
+            }
+            let mut candidates = self.rows[target].iter().zip(values);
+            for (row, other) in rows[first + 1..].iter().zip(others) {
+                if let Some((_, sum)) = candidates.find(|(candidate, _)| *candidate == row) {
+                    *sum += conductance * other;
+                }
+            }
+        }
+    }
+
+    /// Scales a column by its pivot, passes its boundary on, and returns the inverse pivot.
+    #[inline(always)]
+    fn spread_boundary(&mut self, column: usize, start: usize, length: usize) -> f64 {
+        let couplings = &mut self.couplings[start..][..length];
+        let Boundary { ground, inflow } = self.boundaries[column];
+        let inverse_pivot = 1.0 / couplings.iter().fold(ground, |sum, coupling| sum + coupling);
+        for (share, &row) in couplings.iter_mut().zip(&self.rows[start..][..length]) {
+            *share *= inverse_pivot;
+            let neighbour = &mut self.boundaries[row as usize];
+            neighbour.ground += *share * ground;
+            neighbour.inflow += *share * inflow;
+        }
+        self.boundaries[column].ground = inverse_pivot;
+        inverse_pivot
+    }
+
+    /// Finishes the solve that [`Factor::eliminate`] began.
+    #[inline(always)]
+    pub(in crate::hydraulics) fn back_substitute(&self, solution: &mut [f64]) {
+        for column in (0..self.size()).rev() {
+            let Boundary { ground: inverse_pivot, inflow } = self.boundaries[column];
+            let entries = self.column(column);
+            let mut sum = inflow * inverse_pivot;
+            for (share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
+                sum += share * solution[row as usize];
+            }
+            solution[column] = sum;
+        }
+    }
+
+    /// Solves in place for several more right-hand sides at once.
+    #[inline(always)]
+    pub(in crate::hydraulics) fn solve<const N: usize>(&self, sides: &mut [[f64; N]]) {
+        for column in 0..self.size() {
+            let (entries, side) = (self.column(column), sides[column]);
+            // The sides of interest are sparse, and stay so on the way up the elimination tree.
+            if side.iter().fold(0, |bits, value| bits | value.to_bits()) == 0 {
+                continue;
+            }
+            for (share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
+                let other = &mut sides[row as usize];
+                *other = lanes(|i| other[i] + share * side[i]);
+            }
+        }
+        for column in (0..self.size()).rev() {
+            let entries = self.column(column);
+            let (side, inverse_pivot) = (sides[column], self.boundaries[column].ground);
+            let mut sum: [f64; N] = lanes(|i| side[i] * inverse_pivot);
+            for (share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
+                let other = &sides[row as usize];
+                sum = lanes(|i| sum[i] + share * other[i]);
+            }
+            sides[column] = sum;
+        }
+    }
+
+    /// The entries of the inverse matrix that lie in the pattern (Takahashi, Fagan and Chin 1973).
+    pub(in crate::hydraulics) fn invert_pattern(&self, diagonal: &mut [f64], inverse: &mut [f64]) {
+        let mut listed = self.targets.len();
+        for column in (0..self.size()).rev() {
+            let entries = self.column(column);
+            let (shares, rows) = (&self.couplings[entries.clone()], &self.rows[entries.clone()]);
+            let (earlier, later) = inverse.split_at_mut(entries.end);
+            let own = &mut earlier[entries.start..];
+            for ((own, share), &row) in own.iter_mut().zip(shares).zip(rows) {
+                *own = share * diagonal[row as usize];
+            }
+            let mut add = |first: usize, second: usize, target: usize| {
+                own[first] += shares[second] * later[target - entries.end];
+                own[second] += shares[first] * later[target - entries.end];
+            };
+            if rows.len() <= LISTED_LENGTH {
+                listed -= listed_updates(rows.len());
+                let mut targets = self.targets[listed..].iter();
+                for first in 0..rows.len() {
+                    for (second, &target) in (first + 1..rows.len()).zip(&mut targets) {
+                        add(first, second, target as usize);
+                    }
+                }
+            } else {
+                search_targets(self.starts, self.rows, rows, add);
+            }
+            let through: f64 = own.iter().zip(shares).map(|(own, share)| own * share).sum();
+            diagonal[column] = self.boundaries[column].ground + through;
+        }
+    }
+}
+
+/// Calls `found(first, second, entry)` with the entry that joins each pair of a column's rows.
+fn search_targets(
+    starts: &[u32],
+    all_rows: &[u32],
+    rows: &[u32],
+    mut found: impl FnMut(usize, usize, usize),
+) {
+    for (first, &row) in rows.iter().enumerate() {
+        let mut target = starts[row as usize] as usize;
+        for (second, &other) in rows.iter().enumerate().skip(first + 1) {
+            while all_rows[target] != other {
+                target += 1;
+            }
+            found(first, second, target);
+        }
+    }
+}

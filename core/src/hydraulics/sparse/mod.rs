@@ -1,0 +1,8 @@
+//! Sparse LDL^T for the conductance matrix of a network: analysed once, factored at every step.
+
+mod factor;
+mod ordering;
+mod pattern;
+
+pub(super) use factor::Factor;
+pub(super) use pattern::{Analysis, Pattern};
