@@ -11,8 +11,11 @@ pub(crate) struct Adjacency<'m> {
 
 impl<'m> Adjacency<'m> {
     pub(crate) fn layout(arena: &mut Arena<'m>, network: &Network) -> Self {
-        let starts = arena.take(network.nodes().len() + 1);
-        Self { starts, links: arena.take(2 * network.links().len()) }
+        Self::with_capacity(arena, network.nodes().len(), network.links().len())
+    }
+
+    pub(crate) fn with_capacity(arena: &mut Arena<'m>, nodes: usize, links: usize) -> Self {
+        Self { starts: arena.take(nodes + 1), links: arena.take(2 * links) }
     }
 
     /// Lists every link at both its ends, in order of index.
