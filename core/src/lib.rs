@@ -23,6 +23,8 @@ pub mod hydraulics;
 
 pub mod memory;
 
+pub mod metrics;
+
 pub mod network;
 
 mod random;
