@@ -31,5 +31,7 @@ mod random;
 
 mod simd;
 
+pub mod sizing;
+
 #[cfg(test)]
 mod testing;

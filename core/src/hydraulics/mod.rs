@@ -6,10 +6,15 @@
 mod friction;
 mod newton;
 mod power;
+mod response;
+mod simulation;
 mod skeleton;
 mod solver;
 mod sparse;
 
+pub(crate) use friction::{Bore, Friction, Law};
+pub(crate) use response::{OperatingPoint, Response, Tap};
+pub use simulation::{Simulation, Step};
 pub use skeleton::Skeleton;
 pub use solver::{SolveError, Solver};
 

@@ -103,6 +103,13 @@ impl<'m> Skeleton<'m> {
         slot - self.layer_starts[layer] as usize
     }
 
+    /// The slot downstream of one before the branches, unless that ends its edge.
+    pub(super) fn next_in_chain(&self, slot: usize) -> Option<usize> {
+        let layer = self.layer_starts.partition_point(|&start| start as usize <= slot);
+        let next = slot + (self.layer_starts[layer] - self.layer_starts[layer - 1]) as usize;
+        self.layer_starts.get(layer + 1).and_then(|&end| (next < end as usize).then_some(next))
+    }
+
     /// The place of the node that a slot after the first layer brings: in a chain the one upstream
     /// of it, and in a branch the one downstream.
     pub(super) fn place_of(&self, slot: usize) -> usize {

@@ -192,6 +192,47 @@ impl<'m> Solver<'m> {
         Ok(())
     }
 
+    /// Adds to a junction's demand.
+    pub(crate) fn add_demand_m3s(&mut self, node: usize, demand_m3s: f64) {
+        self.demands_m3s[self.newton.skeleton.places[node] as usize] += demand_m3s;
+        self.supply = None;
+        self.stale = self.stale.max(Stale::Demands);
+    }
+
+    /// The length of what [`Solver::save_conditions`] writes.
+    pub(crate) fn conditions_len(skeleton: &Skeleton) -> usize {
+        skeleton.places.len() + skeleton.kept + skeleton.edges()
+    }
+
+    /// Saves all that time and controls set, and the solution as a place to start from.
+    pub(crate) fn save_conditions(&self, conditions: &mut [f64]) {
+        let (skeleton, state) = (self.newton.skeleton, &self.newton.state);
+        let (demands_m3s, rest) = conditions.split_at_mut(self.demands_m3s.len());
+        let (heads_m, flows_m3s) = rest.split_at_mut(skeleton.kept);
+        demands_m3s.copy_from_slice(self.demands_m3s);
+        heads_m.copy_from_slice(&state.heads_m[..skeleton.kept]);
+        flows_m3s.copy_from_slice(&state.flows_m3s[..skeleton.edges()]);
+    }
+
+    /// Goes back to saved conditions, keeping the pipes as they are now.
+    pub(crate) fn load_conditions(&mut self, conditions: &[f64]) {
+        let (skeleton, state) = (self.newton.skeleton, &mut self.newton.state);
+        let (demands_m3s, rest) = conditions.split_at(self.demands_m3s.len());
+        let (heads_m, flows_m3s) = rest.split_at(skeleton.kept);
+        self.demands_m3s.copy_from_slice(demands_m3s);
+        state.heads_m[..skeleton.kept].copy_from_slice(heads_m);
+        state.flows_m3s[..skeleton.edges()].copy_from_slice(flows_m3s);
+        self.supply = None;
+        self.stale = self.stale.max(Stale::Demands);
+    }
+
+    /// Factors the matrix at the solution itself, for [`super::Response`].
+    pub(super) fn refactor(&mut self) {
+        self.newton.imbalance_m();
+        self.newton.assemble();
+        self.newton.factor.eliminate();
+    }
+
     fn update_law(&mut self, link: usize) {
         let (state, model) = (self.links[link], &self.network().links()[link]);
         let law = if state.status == LinkStatus::Closed || !model.kind.is_pipe() {

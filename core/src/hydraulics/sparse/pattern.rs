@@ -14,7 +14,7 @@ pub(in crate::hydraulics) struct Pattern<'m> {
     pub(super) couplings: &'m [[u32; 2]],
     /// The number of entries below the diagonal in each column of the factor.
     pub(super) lengths: &'m [u32],
-    pub(super) entries: usize,
+    pub(in crate::hydraulics) entries: usize,
     pub(super) listed_updates: usize,
 }
 

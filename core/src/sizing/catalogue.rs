@@ -1,0 +1,107 @@
+//! The pipes that can be bought.
+
+use crate::network::{NetworkError, positive};
+use bytemuck::{Pod, Zeroable};
+
+/// One kind of pipe. Two may share a diameter and differ in material.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PipeType {
+    /// The inside diameter.
+    pub diameter_m: f64,
+    /// In the terms of the network's head loss formula; see [`crate::network::Link::roughness`].
+    pub roughness: f64,
+    /// The price of a metre, laid.
+    pub cost_per_m: f64,
+}
+
+/// A choice from a [`Catalogue`]. A design is a slice with one for each link of the network.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Size(pub(super) u8);
+
+impl Size {
+    /// An optional pipe that is not built, or a link that is not being sized.
+    pub const NONE: Self = Self(0);
+}
+
+/// The pipe types on offer. Sizes rise with diameter, and then with price.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Catalogue {
+    types: heapless::Vec<PipeType, { Catalogue::MAX_TYPES }>,
+    /// The order in which each type was added.
+    rows: heapless::Vec<u8, { Catalogue::MAX_TYPES }>,
+}
+
+impl Catalogue {
+    /// The most types that a catalogue holds.
+    pub const MAX_TYPES: usize = 64;
+
+    /// An empty catalogue.
+    pub const fn new() -> Self {
+        Self { types: heapless::Vec::new(), rows: heapless::Vec::new() }
+    }
+
+    /// Sixteen sizes from 20 to 1000 mm with a Hazen-Williams C of 130. The prices are illustrative:
+    /// 8 + 600 d^1.5 a metre, for a diameter d in metres, to the nearest tenth.
+    pub fn built_in() -> Self {
+        const DIAMETERS_MM: [u16; 16] =
+            [20, 30, 40, 50, 60, 80, 100, 150, 200, 250, 300, 350, 400, 500, 600, 1000];
+        let mut catalogue = Self::new();
+        for diameter_m in DIAMETERS_MM.map(|mm| f64::from(mm) / 1000.0) {
+            let cost_per_m =
+                libm::round(80.0 + 6000.0 * diameter_m * libm::sqrt(diameter_m)) / 10.0;
+            let added = catalogue.add(PipeType { diameter_m, roughness: 130.0, cost_per_m });
+            debug_assert!(added.is_ok());
+        }
+        catalogue
+    }
+
+    /// Adds a type, in any order. This renumbers the sizes above it.
+    pub fn add(&mut self, pipe: PipeType) -> Result<(), NetworkError> {
+        positive(pipe.diameter_m, "diameter")?;
+        positive(pipe.roughness, "roughness")?;
+        if pipe.cost_per_m != 0.0 {
+            positive(pipe.cost_per_m, "cost")?;
+        }
+        let key = |pipe: &PipeType| (pipe.diameter_m, pipe.cost_per_m, pipe.roughness);
+        let place = self.types.partition_point(|other| key(other) <= key(&pipe));
+        self.types.insert(place, pipe).map_err(|_| NetworkError::Full)?;
+        self.rows.insert(place, self.rows.len() as u8).map_err(|_| NetworkError::Full)
+    }
+
+    /// Every size with its type, smallest first.
+    pub fn sizes(&self) -> impl ExactSizeIterator<Item = (Size, &PipeType)> + Clone {
+        self.types.iter().enumerate().map(|(index, pipe)| (Size(index as u8 + 1), pipe))
+    }
+
+    /// The type of a size.
+    #[inline]
+    pub fn get(&self, size: Size) -> Option<&PipeType> {
+        self.types.get(usize::from(size.0).wrapping_sub(1))
+    }
+
+    /// How many types were added before this one.
+    pub fn row(&self, size: Size) -> Option<usize> {
+        self.rows.get(usize::from(size.0).wrapping_sub(1)).map(|&row| usize::from(row))
+    }
+
+    /// The inverse of [`Catalogue::row`].
+    pub fn size_of_row(&self, row: usize) -> Option<Size> {
+        let index = self.rows.iter().position(|&other| usize::from(other) == row)?;
+        Some(Size(index as u8 + 1))
+    }
+
+    pub(super) fn largest(&self) -> Size {
+        Size(self.types.len() as u8)
+    }
+
+    #[inline]
+    pub(super) fn cost_per_m(&self, size: Size) -> f64 {
+        self.get(size).map_or(0.0, |pipe| pipe.cost_per_m)
+    }
+
+    #[inline]
+    pub(super) fn diameter_m(&self, size: Size) -> f64 {
+        self.get(size).map_or(0.0, |pipe| pipe.diameter_m)
+    }
+}

@@ -1,0 +1,108 @@
+//! The iterated local search of De Corte and Sörensen (2014), as they describe it.
+
+use super::incumbent::Incumbent;
+use super::{Evaluator, Problem, Size};
+use crate::memory::{Arena, List};
+use crate::random::Random;
+
+/// The state of a run between two moves.
+pub(super) struct Ils<'m> {
+    /// The decisions, longest first.
+    order: List<'m, u32>,
+    /// The same, in the order of the last perturbation.
+    shuffled: List<'m, u32>,
+    random: Random,
+    perturbation: f64,
+    iterations_left: u32,
+    next: usize,
+    pass_improved: bool,
+}
+
+impl<'m> Ils<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &Problem) -> Self {
+        let decisions = problem.decisions().count();
+        Self {
+            order: arena.list(decisions),
+            shuffled: arena.list(decisions),
+            random: Random::new(0),
+            perturbation: 0.0,
+            iterations_left: 0,
+            next: 0,
+            pass_improved: false,
+        }
+    }
+
+    /// Begins with the design that `evaluator` has.
+    pub(super) fn begin(&mut self, problem: &Problem, seed: u64, iterations: u32, share: f64) {
+        self.order.clear();
+        self.shuffled.clear();
+        for link in problem.decisions() {
+            self.order.add(link as u32);
+            self.shuffled.add(link as u32);
+        }
+        // Lengths are positive, so their bits order as they do.
+        let length = |link: u32| problem.network().links()[link as usize].length_m.to_bits();
+        self.order.sort_unstable_by_key(|&link| (!length(link), link));
+        (self.random, self.perturbation) = (Random::new(seed), share);
+        (self.iterations_left, self.next, self.pass_improved) = (iterations, 0, false);
+    }
+
+    /// The local searches still to come after this one.
+    pub(super) fn iterations_left(&self) -> u32 {
+        self.iterations_left
+    }
+
+    /// Tries one move or ends one pass. Returns false when the run is over.
+    pub(super) fn step(&mut self, evaluator: &mut Evaluator, best: &mut Incumbent) -> bool {
+        if let Some(&link) = self.order.get(self.next) {
+            self.next += 1;
+            self.pass_improved |= try_smaller(evaluator, link as usize);
+            return true;
+        }
+        self.next = 0;
+        if core::mem::take(&mut self.pass_improved) {
+            return true;
+        }
+        let verdict = evaluator.evaluate();
+        best.offer(evaluator.design(), verdict);
+        if self.iterations_left == 0 {
+            return false;
+        }
+        self.iterations_left -= 1;
+        self.perturb(evaluator, best);
+        true
+    }
+
+    /// Takes the best design, with a share of its pipes one size larger.
+    fn perturb(&mut self, evaluator: &mut Evaluator, best: &Incumbent) {
+        let problem = evaluator.problem;
+        self.random.shuffle(&mut self.shuffled);
+        let enlarged = libm::round(self.perturbation * self.shuffled.len() as f64) as usize;
+        for (rank, &link) in self.shuffled.iter().enumerate() {
+            let size = Size(best.design[link as usize].0 + u8::from(rank < enlarged));
+            resize(evaluator, link as usize, size.min(problem.catalogue().largest()));
+        }
+    }
+}
+
+/// Gives a pipe the next size down that is cheaper, if the design is then feasible.
+fn try_smaller(evaluator: &mut Evaluator, link: usize) -> bool {
+    let (problem, size) = (evaluator.problem, evaluator.design()[link]);
+    let price = |size| problem.catalogue().cost_per_m(size);
+    let mut smaller = (problem.smallest(link).0..size.0).rev().map(Size);
+    let Some(smaller) = smaller.find(|&smaller| price(smaller) < price(size)) else {
+        return false;
+    };
+    resize(evaluator, link, smaller);
+    let is_feasible = evaluator.is_feasible();
+    if !is_feasible {
+        resize(evaluator, link, size);
+    }
+    is_feasible
+}
+
+fn resize(evaluator: &mut Evaluator, link: usize, size: Size) {
+    for member in evaluator.problem.group_of(link) {
+        evaluator.install(member, size);
+    }
+}
