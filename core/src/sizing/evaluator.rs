@@ -116,6 +116,14 @@ impl<'m> Evaluator<'m> {
         })
     }
 
+    /// Shows the solution of every period to `visit`.
+    pub fn simulate(&mut self, mut visit: impl FnMut(&Solver, Period)) -> Result<(), SolveError> {
+        self.walk(|evaluator, period| {
+            visit(evaluator.solver(), period);
+            ControlFlow::Continue(())
+        })
+    }
+
     /// The design's least network resilience (Prasad and Park 2004) over time, load cases apart.
     pub fn resilience(&mut self) -> Result<f64, SolveError> {
         let mut least = f64::INFINITY;
