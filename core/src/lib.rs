@@ -17,6 +17,8 @@
 #[cfg(test)]
 extern crate std;
 
+pub mod formats;
+
 pub mod generate;
 
 pub mod hydraulics;

@@ -2,11 +2,11 @@
 
 use super::validate::{self, finite, positive, require};
 use super::{
-    Action, Control, Demand, Link, Network, NetworkError, Node, NodeKind, Options, Rule, Span,
-    StoredRule, Tank, Trigger, Variable, Vertex,
+    Action, Control, CurveUse, Demand, Link, Network, NetworkError, Node, NodeKind, Options, Rule,
+    Span, StoredRule, Tank, Trigger, Vertex,
 };
 
-type Edited<T = ()> = Result<T, NetworkError>;
+pub(super) type Edited<T = ()> = Result<T, NetworkError>;
 
 impl Network<'_> {
     /// Replaces the settings for the whole network.
@@ -21,9 +21,7 @@ impl Network<'_> {
             positive(range_m, "required pressure less the minimum pressure")?;
             positive(dependence.exponent, "pressure exponent")?;
         }
-        let times = &options.times;
-        let shortest_s = times.hydraulic_step_s.min(times.pattern_step_s).min(times.report_step_s);
-        require(shortest_s > 0, "time step", "at least one second")?;
+        validate::times(&options.times)?;
         require(options.check_frequency > 0, "check frequency", "at least 1")?;
         self.options = options;
         Ok(())
@@ -51,6 +49,7 @@ impl Network<'_> {
         let index = self.push_node(id, node)?;
         self.tank_nodes.push(index as u32)?;
         self.tanks.push(tank)?;
+        self.note_use(tank.volume_curve, CurveUse::Volume);
         Ok(index)
     }
 
@@ -92,6 +91,7 @@ impl Network<'_> {
     pub fn add_link(&mut self, id: &[u8], link: Link) -> Edited<usize> {
         validate::link(self, &link)?;
         self.link_names.add(&mut self.text, id)?;
+        self.note_use(link.curve, CurveUse::of(link.kind));
         Ok(self.links.push(link)?)
     }
 
@@ -99,6 +99,7 @@ impl Network<'_> {
     pub fn set_link(&mut self, index: usize, link: Link) -> Edited {
         validate::index(index, self.links.len(), "link")?;
         validate::link(self, &link)?;
+        self.note_use(link.curve, CurveUse::of(link.kind));
         self.links[index] = link;
         Ok(())
     }
@@ -124,9 +125,7 @@ impl Network<'_> {
 
     /// Adds a curve of `[x, y]` points and returns its index.
     pub fn add_curve(&mut self, id: &[u8], points: &[[f64; 2]]) -> Edited<usize> {
-        require(!points.is_empty(), "number of points", "at least 1")?;
-        points.as_flattened().iter().try_for_each(|&value| finite(value, "curve value"))?;
-        require(points.is_sorted_by(|a, b| a[0] < b[0]), "x value of a curve", "rising")?;
+        validate::points(points)?;
         if points.len() > self.points.room() {
             return Err(NetworkError::Full);
         }
@@ -146,17 +145,9 @@ impl Network<'_> {
 
     /// Adds a copy of a rule.
     pub fn add_rule(&mut self, rule: Rule) -> Edited<usize> {
-        use Variable::*;
+        validate::id(rule.id)?;
         finite(rule.priority, "priority")?;
-        for premise in rule.premises {
-            finite(premise.value, "value of a premise")?;
-            let element = premise.element.get().unwrap_or(usize::MAX);
-            match premise.variable {
-                SystemDemand | ElapsedTime | ClockTime => {}
-                Flow | Status | Setting => validate::index(element, self.links.len(), "link")?,
-                _ => validate::index(element, self.nodes.len(), "node")?,
-            }
-        }
+        rule.premises.iter().try_for_each(|premise| validate::premise(self, premise))?;
         let mut actions = rule.then_actions.iter().chain(rule.else_actions);
         actions.try_for_each(|action| self.check_action(action))?;
         if self.rules.room() == 0
@@ -176,7 +167,7 @@ impl Network<'_> {
         Ok(self.rules.push(stored)?)
     }
 
-    fn check_action(&self, action: &Action) -> Edited {
+    pub(super) fn check_action(&self, action: &Action) -> Edited {
         validate::index(action.link as usize, self.links.len(), "link")?;
         finite(action.setting, "setting")
     }

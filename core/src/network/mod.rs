@@ -9,6 +9,7 @@ mod elements;
 mod names;
 mod operation;
 mod options;
+mod staging;
 mod units;
 mod validate;
 
@@ -17,10 +18,11 @@ pub(crate) use elements::bore_area_m2;
 pub use elements::{Demand, Link, LinkKind, LinkStatus, Node, NodeKind, Reference, Tank, WhenFull};
 pub use operation::{Action, Connective, Control, Premise, Relation, Rule, Trigger, Variable};
 pub use options::{HeadLossFormula, Options, PressureDependence, Times};
+pub(crate) use staging::{CurveUse, Series};
 pub use units::{FlowUnits, PressureUnits};
 pub(crate) use units::{M3S_PER_CFS, METRES_PER_FOOT};
 pub use validate::NetworkError;
-pub(crate) use validate::positive;
+pub(crate) use validate::{MAX_TIME_S, positive};
 
 use crate::memory::{Arena, BlockTooSmall, List};
 use bytemuck::{Pod, Zeroable};
@@ -101,6 +103,7 @@ pub struct Network<'m> {
     factors: List<'m, f64>,
     curve_names: Names<'m>,
     curves: List<'m, Span>,
+    curve_uses: &'m mut [CurveUse],
     points: List<'m, [f64; 2]>,
     controls: List<'m, Control>,
     rules: List<'m, StoredRule>,
@@ -138,6 +141,7 @@ impl<'m> Network<'m> {
             factors: arena.list(capacity.pattern_factors),
             curve_names: Names::layout(arena, capacity.curves),
             curves: arena.list(capacity.curves),
+            curve_uses: arena.take(capacity.curves),
             points: arena.list(capacity.curve_points),
             controls: arena.list(capacity.controls),
             rules: arena.list(capacity.rules),

@@ -1,6 +1,6 @@
 //! IDs, with look-up in constant time.
 
-use super::{NetworkError, Reference};
+use super::{NetworkError, Reference, validate};
 use crate::memory::{Arena, List};
 use bytemuck::{Pod, Zeroable};
 
@@ -8,8 +8,8 @@ use bytemuck::{Pod, Zeroable};
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Span {
-    start: u32,
-    len: u32,
+    pub(super) start: u32,
+    pub(super) len: u32,
 }
 
 impl Span {
@@ -45,9 +45,7 @@ impl<'m> Names<'m> {
     }
 
     pub(super) fn add(&mut self, text: &mut List<u8>, id: &[u8]) -> Result<usize, NetworkError> {
-        if id.is_empty() || id.iter().any(|&byte| byte == b';' || byte < b' ') {
-            return Err(NetworkError::BadId);
-        }
+        validate::id(id)?;
         let slot = self.slot(text, id);
         if self.table[slot] != Reference::NONE {
             return Err(NetworkError::DuplicateId);

@@ -1,6 +1,6 @@
 //! What a network accepts. Nothing downstream checks these again.
 
-use super::{Link, LinkKind, Network, Node, Reference, Tank};
+use super::{CurveUse, Link, LinkKind, Network, Node, Premise, Reference, Tank, Times, Variable};
 use crate::memory::Full;
 use core::fmt;
 
@@ -10,7 +10,7 @@ use core::fmt;
 pub enum NetworkError {
     /// The capacity for this kind of element, or for text, is used up.
     Full,
-    /// The ID is empty, or has a semicolon or a control character.
+    /// The ID is empty or over 255 bytes, or an `.inp` file could not hold it.
     BadId,
     /// Another element of the kind has this ID.
     DuplicateId,
@@ -29,7 +29,10 @@ impl fmt::Display for NetworkError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Full => f.write_str("the network's capacity is used up"),
-            Self::BadId => f.write_str("an ID must be text without `;` or control characters"),
+            Self::BadId => f.write_str(
+                "an ID must be 1 to 255 bytes without `;` or control characters, and can hold `\"` only \
+                 inside a single word",
+            ),
             Self::DuplicateId => f.write_str("the ID is already in use"),
             Self::BadIndex(kind) => write!(f, "there is no such {kind}"),
             Self::BadValue { field, expected } => write!(f, "the {field} must be {expected}"),
@@ -75,6 +78,57 @@ pub(super) fn reference(reference: Reference, count: usize, kind: &'static str) 
     reference.get().map_or(Ok(()), |target| index(target, count, kind))
 }
 
+/// The longest ID, in bytes.
+pub(crate) const MAX_ID_BYTES: usize = 255;
+
+pub(super) fn id(id: &[u8]) -> Checked {
+    let needs_quotes = || matches!(id[0], b'"' | b'[') || id.contains(&b' ');
+    let is_bad = |&byte: &u8| byte == b';' || byte < b' ' || (byte == b'"' && needs_quotes());
+    if id.is_empty() || id.len() > MAX_ID_BYTES || id.iter().any(is_bad) {
+        return Err(NetworkError::BadId);
+    }
+    Ok(())
+}
+
+/// The longest duration, and the latest time of any kind: ten years.
+pub(crate) const MAX_TIME_S: u32 = 3653 * 86_400;
+
+pub(super) fn times(times: &Times) -> Checked {
+    let steps_s = [times.hydraulic_step_s, times.pattern_step_s, times.report_step_s];
+    let shortest_s = steps_s.into_iter().fold(u32::MAX, u32::min);
+    require(shortest_s > 0, "time step", "at least one second")?;
+    require(times.duration_s <= MAX_TIME_S, "duration", "at most ten years")?;
+    require(
+        times.duration_s / shortest_s <= 10_000_000,
+        "duration",
+        "at most 10,000,000 time steps",
+    )
+}
+
+pub(super) fn points(points: &[[f64; 2]]) -> Checked {
+    require(!points.is_empty(), "number of points", "at least 1")?;
+    points.as_flattened().iter().try_for_each(|&value| finite(value, "curve value"))?;
+    require(points.is_sorted_by(|a, b| a[0] < b[0]), "x values of a curve", "rising")
+}
+
+pub(super) fn premise(network: &Network, premise: &Premise) -> Checked {
+    use Variable::*;
+    finite(premise.value, "value of a premise")?;
+    let element = premise.element.get().unwrap_or(usize::MAX);
+    match premise.variable {
+        SystemDemand | ElapsedTime | ClockTime => Ok(()),
+        Flow | Status | Setting => index(element, network.links().len(), "link"),
+        _ => index(element, network.nodes().len(), "node"),
+    }
+}
+
+/// A curve is held in the units of its use, so it can have only one.
+fn curve(network: &Network, curve: Reference, purpose: CurveUse) -> Checked {
+    reference(curve, network.curve_count(), "curve")?;
+    let used = curve.get().map_or(CurveUse::Unused, |curve| network.curve_use(curve));
+    require(used == CurveUse::Unused || used == purpose, "curve", "used for one kind of quantity")
+}
+
 pub(super) fn node(network: &Network, node: &Node) -> Checked {
     finite(node.elevation_m, "elevation")?;
     not_negative(node.emitter_m3s, "emitter coefficient")?;
@@ -87,7 +141,7 @@ pub(super) fn tank(network: &Network, tank: &Tank) -> Checked {
     let within = (tank.min_level_m..=tank.max_level_m).contains(&tank.initial_level_m);
     require(within, "initial level", "between the minimum and maximum levels")?;
     not_negative(tank.min_volume_m3, "minimum volume")?;
-    reference(tank.volume_curve, network.curve_count(), "curve")?;
+    curve(network, tank.volume_curve, CurveUse::Volume)?;
     match tank.volume_curve.get() {
         Some(_) => not_negative(tank.diameter_m, "diameter"),
         None => positive(tank.diameter_m, "diameter"),
@@ -99,7 +153,7 @@ pub(super) fn link(network: &Network, link: &Link) -> Checked {
         index(node, network.nodes().len(), "node")?;
     }
     require(link.from != link.to, "second node", "different from the first")?;
-    reference(link.curve, network.curve_count(), "curve")?;
+    curve(network, link.curve, CurveUse::of(link.kind))?;
     reference(link.speed_pattern, network.pattern_count(), "pattern")?;
     not_negative(link.minor_loss, "minor loss coefficient")?;
     finite(link.setting, "setting")?;

@@ -1,0 +1,160 @@
+//! The words that reader and writer share.
+
+use super::rows::Keywords;
+use crate::network::{
+    FlowUnits, HeadLossFormula, LinkKind, LinkStatus, PressureUnits, Relation, Trigger, Variable,
+};
+
+pub(in crate::formats) const FLOW_UNITS: Keywords<FlowUnits> = {
+    use FlowUnits::*;
+    Keywords {
+        field: "flow unit",
+        expected: "CFS, GPM, MGD, IMGD, AFD, LPS, LPM, MLD, CMH, CMD or CMS",
+        stems: &[
+            ("CFS", Cfs),
+            ("GPM", Gpm),
+            ("MGD", Mgd),
+            ("IMGD", Imgd),
+            ("AFD", Afd),
+            ("LPS", Lps),
+            ("LPM", Lpm),
+            ("MLD", Mld),
+            ("CMH", Cmh),
+            ("CMD", Cmd),
+            ("CMS", Cms),
+            ("SI", Lps),
+        ],
+    }
+};
+
+pub(in crate::formats) const PRESSURE_UNITS: Keywords<PressureUnits> = {
+    use PressureUnits::*;
+    Keywords {
+        field: "pressure unit",
+        expected: "PSI, KPA, BAR, METERS or FEET",
+        stems: &[
+            ("PSI", Psi),
+            ("KPA", Kpa),
+            ("BAR", Bar),
+            ("METERS", Metres),
+            ("METRES", Metres),
+            ("FEET", Feet),
+        ],
+    }
+};
+
+pub(in crate::formats) const HEAD_LOSS: Keywords<HeadLossFormula> = {
+    use HeadLossFormula::*;
+    Keywords {
+        field: "head loss formula",
+        expected: "H-W, D-W or C-M",
+        stems: &[("H-W", HazenWilliams), ("D-W", DarcyWeisbach), ("C-M", ChezyManning)],
+    }
+};
+
+pub(super) const YES_OR_NO: Keywords<bool> =
+    Keywords { field: "choice", expected: "YES or NO", stems: &[("YES", true), ("NO", false)] };
+
+pub(super) const IS_PRESSURE_DRIVEN: Keywords<bool> = Keywords {
+    field: "demand model",
+    expected: "DDA or PDA",
+    stems: &[("DDA", false), ("PDA", true)],
+};
+
+pub(super) const PIPE_STATUS: Keywords<(LinkKind, LinkStatus)> = Keywords {
+    field: "status",
+    expected: "Open, Closed or CV",
+    stems: &[
+        ("Open", (LinkKind::Pipe, LinkStatus::Open)),
+        ("Closed", (LinkKind::Pipe, LinkStatus::Closed)),
+        ("CV", (LinkKind::CheckValvePipe, LinkStatus::Open)),
+    ],
+};
+
+pub(in crate::formats) const STATUS: Keywords<LinkStatus> = {
+    use LinkStatus::*;
+    Keywords {
+        field: "status",
+        expected: "OPEN, CLOSED or ACTIVE",
+        stems: &[("OPEN", Open), ("CLOSED", Closed), ("ACTIVE", Active)],
+    }
+};
+
+pub(super) const VALVE: Keywords<LinkKind> = {
+    use LinkKind::*;
+    Keywords {
+        field: "type",
+        expected: "PRV, PSV, PBV, FCV, TCV, GPV or PCV",
+        stems: &[
+            ("PRV", Prv),
+            ("PSV", Psv),
+            ("PBV", Pbv),
+            ("FCV", Fcv),
+            ("TCV", Tcv),
+            ("GPV", Gpv),
+            ("PCV", Pcv),
+        ],
+    }
+};
+
+pub(super) const LEVEL_TRIGGER: Keywords<Trigger> = Keywords {
+    field: "comparison",
+    expected: "BELOW or ABOVE",
+    stems: &[("BELOW", Trigger::Below), ("ABOVE", Trigger::Above)],
+};
+
+pub(super) const RELATION: Keywords<Relation> = {
+    use Relation::*;
+    Keywords {
+        field: "comparison",
+        expected: "=, <>, <, <=, >, >=, IS, NOT, BELOW or ABOVE",
+        stems: &[
+            ("=", Equal),
+            ("<>", NotEqual),
+            ("<=", AtMost),
+            (">=", AtLeast),
+            ("<", Less),
+            (">", Greater),
+            ("IS", Equal),
+            ("NOT", NotEqual),
+            ("BELOW", Less),
+            ("ABOVE", Greater),
+        ],
+    }
+};
+
+pub(super) const NODE_VARIABLE: Keywords<Variable> = {
+    use Variable::*;
+    Keywords {
+        field: "attribute of a node",
+        expected: "DEMAND, HEAD, LEVEL, PRESSURE, FILLTIME or DRAINTIME",
+        stems: &[
+            ("DEMAND", Demand),
+            ("HEAD", Head),
+            ("GRADE", Head),
+            ("LEVEL", Level),
+            ("PRESSURE", Pressure),
+            ("FILLTIME", FillTime),
+            ("DRAINTIME", DrainTime),
+        ],
+    }
+};
+
+pub(super) const LINK_VARIABLE: Keywords<Variable> = Keywords {
+    field: "attribute of a link",
+    expected: "FLOW, STATUS or SETTING",
+    stems: &[
+        ("FLOW", Variable::Flow),
+        ("STATUS", Variable::Status),
+        ("SETTING", Variable::Setting),
+    ],
+};
+
+pub(super) const SYSTEM_VARIABLE: Keywords<Variable> = {
+    use Variable::*;
+    Keywords {
+        field: "attribute of the system",
+        expected: "DEMAND, TIME or CLOCKTIME",
+        stems: &[("DEMAND", SystemDemand), ("TIME", ElapsedTime), ("CLOCKTIME", ClockTime)],
+    }
+};

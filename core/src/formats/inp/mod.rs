@@ -1,0 +1,87 @@
+//! EPANET's input format, as version 2.3 reads it.
+//!
+//! A survey finds the sections and counts their rows. They are then read in the order in which they
+//! depend on one another, whatever their order in the file.
+
+mod elements;
+mod keywords;
+mod operation;
+mod options;
+mod original;
+mod rows;
+mod survey;
+mod write;
+mod write_operation;
+
+pub use original::{Original, SizedPipe};
+pub(super) use survey::Survey;
+pub use write::write_inp;
+
+use super::diagnostic::{Cause, Diagnostic, Log, Parsed};
+use super::scales::Scales;
+use crate::network::{Network, Reference};
+use rows::{Row, Section};
+
+/// The network so far, and what its remaining rows need to know.
+struct Builder<'b, 'm> {
+    network: &'b mut Network<'m>,
+    scales: Scales,
+    /// For demands that name none.
+    default_pattern: Reference,
+    /// How many links have been compared with ranges in `[STATUS]`.
+    range_work: usize,
+}
+
+/// Reads the surveyed text of `log` into an empty network.
+pub(super) fn read(
+    survey: &Survey,
+    network: &mut Network,
+    log: &mut Log,
+) -> Result<(), Diagnostic> {
+    use Section::*;
+    if survey.capacity.nodes == 0 {
+        let text = "there are no junctions, reservoirs or tanks: this is not an EPANET .inp file";
+        let is_empty = log.text.trim_ascii().is_empty();
+        return Err(Cause::Said(if is_empty { "the file is empty" } else { text }).into());
+    }
+    survey.warn_of_unread_text(log);
+    survey.read_title(log.text, network).map_err(Cause::Network)?;
+    let default_pattern = options::read(survey, network, log)?;
+    survey.each(log, &[Patterns, Curves], |row| elements::announce_series(network, row))?;
+    network.arrange_series().map_err(Cause::Network)?;
+    survey.each(log, &[Patterns, Curves], |row| elements::fill_series(network, row))?;
+
+    let default_pattern =
+        network.find_pattern(default_pattern).map_or(Reference::NONE, Reference::to);
+    let scales = Scales::of(network.options());
+    let mut builder = Builder { network, scales, default_pattern, range_work: 0 };
+    survey.each(log, &[Junctions], |row| builder.junction(row))?;
+    survey.each(log, &[Reservoirs, Tanks], |row| builder.source(row))?;
+    survey.each(log, &[Pipes, Pumps, Valves], |row| builder.link(row))?;
+    survey.each(log, &[Demands], |row| builder.demand(row))?;
+    builder.network.drop_zero_demands();
+    survey.each(log, &[Emitters], |row| builder.emitter(row))?;
+    survey.each(log, &[Leakage], elements::refuse_leakage)?;
+    survey.each(log, &[Status], |row| builder.status(row))?;
+    survey.each(log, &[Controls], |row| builder.control(row))?;
+    builder.rules(survey, log)?;
+    survey.each(log, &[Coordinates, Vertices], |row| {
+        // The drawing does not affect the hydraulics, and EPANET also skips such rows.
+        if builder.position(row).is_err() {
+            row.warn(Cause::Said("this position is skipped: it needs a known ID, x and y").into());
+        }
+        Ok(())
+    })
+}
+
+impl Builder<'_, '_> {
+    fn node<'t>(&self, row: &mut Row<'t>, field: &'static str) -> Parsed<'t, usize> {
+        let id = row.word(field)?;
+        self.network.find_node(id).ok_or(Cause::Undefined("node").at(id))
+    }
+
+    fn existing_link<'t>(&self, row: &mut Row<'t>) -> Parsed<'t, usize> {
+        let id = row.word("link")?;
+        self.network.find_link(id).ok_or(Cause::Undefined("link").at(id))
+    }
+}

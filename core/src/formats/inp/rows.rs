@@ -1,0 +1,262 @@
+//! Lines, sections and the words of a row.
+
+use crate::formats::diagnostic::{Cause, Fault, Parsed, Place};
+use crate::formats::number::{self, Unit};
+use crate::formats::text::has_stem;
+use crate::network::MAX_TIME_S;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Section {
+    Title,
+    Junctions,
+    Reservoirs,
+    Tanks,
+    Pipes,
+    Pumps,
+    Valves,
+    Demands,
+    Emitters,
+    Leakage,
+    Status,
+    Patterns,
+    Curves,
+    Controls,
+    Rules,
+    Options,
+    Times,
+    Coordinates,
+    Vertices,
+    /// One of EPANET's that has no bearing on the hydraulics.
+    Inert,
+    Unknown,
+    /// Before the first header.
+    Preamble,
+    End,
+}
+
+/// The header of each section that is read, and what a row of it describes.
+static SECTIONS: [(Section, &str, &str); 20] = [
+    (Section::Title, "TITLE", ""),
+    (Section::Junctions, "JUNCTIONS", "junction"),
+    (Section::Reservoirs, "RESERVOIRS", "reservoir"),
+    (Section::Tanks, "TANKS", "tank"),
+    (Section::Pipes, "PIPES", "pipe"),
+    (Section::Pumps, "PUMPS", "pump"),
+    (Section::Valves, "VALVES", "valve"),
+    (Section::Demands, "DEMANDS", "demand of"),
+    (Section::Emitters, "EMITTERS", "emitter of"),
+    (Section::Leakage, "LEAKAGE", "[LEAKAGE] of pipe"),
+    (Section::Status, "STATUS", "status of"),
+    (Section::Patterns, "PATTERNS", "pattern"),
+    (Section::Curves, "CURVES", "curve"),
+    (Section::Controls, "CONTROLS", "control of"),
+    (Section::Rules, "RULES", "rule"),
+    (Section::Options, "OPTIONS", "option"),
+    (Section::Times, "TIMES", "time option"),
+    (Section::Coordinates, "COORDINATES", "coordinates of"),
+    (Section::Vertices, "VERTICES", "vertex of"),
+    (Section::End, "END", ""),
+];
+
+const INERT_SECTIONS: [&str; 9] =
+    ["TAGS", "ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP"];
+
+impl Section {
+    pub(super) const COUNT: usize = Self::End as usize + 1;
+
+    /// The section that a line opens. The line starts with its first word.
+    pub(super) fn opened_by(line: &[u8]) -> Option<Self> {
+        let name = line.strip_prefix(b"[")?.split(|byte| b"];".contains(byte)).next()?.trim_ascii();
+        let is = |known: &str| name.eq_ignore_ascii_case(known.as_bytes());
+        let other = if INERT_SECTIONS.into_iter().any(is) { Self::Inert } else { Self::Unknown };
+        Some(SECTIONS.iter().find(|entry| is(entry.1)).map_or(other, |entry| entry.0))
+    }
+
+    fn subject(self) -> &'static &'static str {
+        SECTIONS.iter().find(|entry| entry.0 == self).map_or(&"", |entry| &entry.2)
+    }
+}
+
+/// The lines of a text without their ends, which may be LF, CRLF or CR.
+#[derive(Clone)]
+pub(super) struct Lines<'t>(pub(super) &'t [u8]);
+
+impl<'t> Iterator for Lines<'t> {
+    type Item = &'t [u8];
+
+    fn next(&mut self) -> Option<&'t [u8]> {
+        if self.0.is_empty() {
+            return None;
+        }
+        let (line, rest) =
+            self.0.split_at(memchr::memchr2(b'\n', b'\r', self.0).unwrap_or(self.0.len()));
+        self.0 = &rest[if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) }..];
+        Some(line)
+    }
+}
+
+/// Control characters count as blanks, which disposes of NUL padding and DOS end marks.
+pub(super) fn skip_blanks(text: &[u8]) -> &[u8] {
+    &text[text.iter().position(|&byte| byte > b' ').unwrap_or(text.len())..]
+}
+
+/// The words of one line, up to its comment.
+#[derive(Clone)]
+pub(super) struct Row<'t> {
+    pub(super) section: Section,
+    pub(super) line: &'t [u8],
+    rest: &'t [u8],
+    /// The element that messages name, if not the first word.
+    pub(super) id: Option<&'t [u8]>,
+    pub(super) warning: Option<Fault<'t>>,
+}
+
+impl<'t> Iterator for Row<'t> {
+    type Item = &'t [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'t [u8]> {
+        let rest = skip_blanks(self.rest);
+        let up_to = |text: &'t [u8], end: Option<usize>| text.split_at(end.unwrap_or(text.len()));
+        let word;
+        (word, self.rest) = match rest {
+            [] | [b';', ..] => return None,
+            [b'"', quoted @ ..] => {
+                let (word, rest) = up_to(quoted, memchr::memchr2(b'"', b';', quoted));
+                (word, rest.strip_prefix(b"\"").unwrap_or(rest))
+            }
+            _ => up_to(rest, rest.iter().position(|&byte| byte <= b' ' || byte == b';')),
+        };
+        Some(word)
+    }
+}
+
+impl<'t> Row<'t> {
+    pub(super) fn new(section: Section, line: &'t [u8]) -> Self {
+        Self { section, line, rest: line, id: None, warning: None }
+    }
+
+    pub(super) fn place(&self) -> Place<'t> {
+        let id = self.id.or_else(|| Self::new(self.section, self.line).next());
+        Place { part: self.line, subject: self.section.subject(), id: id.unwrap_or_default() }
+    }
+
+    /// The text after the words taken so far.
+    pub(super) fn rest(&self) -> &'t [u8] {
+        self.rest
+    }
+
+    pub(super) fn warn(&mut self, fault: Fault<'t>) {
+        self.warning.get_or_insert(fault);
+    }
+
+    pub(super) fn peek(&self) -> Option<&'t [u8]> {
+        Self::new(self.section, self.rest).next()
+    }
+
+    /// Takes the next word if it starts with `stem`.
+    pub(super) fn take_if(&mut self, stem: &str) -> bool {
+        self.peek().is_some_and(|word| has_stem(word, stem)) && self.next().is_some()
+    }
+
+    /// Warns of words that are left over.
+    pub(super) fn finish(&mut self) {
+        if let Some(word) = self.next() {
+            self.warn(Cause::Word("and what follows it are surplus, and are skipped").at(word));
+        }
+    }
+
+    pub(super) fn word(&mut self, field: &'static str) -> Parsed<'t, &'t [u8]> {
+        self.next().ok_or(Cause::Missing(field).into())
+    }
+
+    /// The ID of the element that the row defines.
+    pub(super) fn new_id(&mut self) -> Parsed<'t, &'t [u8]> {
+        let id = self.word("ID")?;
+        if id.len() > 31 || self.line[0] == b'"' {
+            self.warn(Cause::Said("EPANET will refuse an ID in quotes or of over 31 bytes").into());
+        }
+        Ok(id)
+    }
+
+    pub(super) fn keyword<T: Copy>(&mut self, keywords: &Keywords<T>) -> Parsed<'t, T> {
+        let word = self.word(keywords.field)?;
+        keywords.find(word).ok_or(keywords.refusal(word))
+    }
+
+    #[inline]
+    pub(super) fn parse(&mut self, word: &'t [u8], field: &'static str) -> Parsed<'t, f64> {
+        if let Some(value) = number::parse(word) {
+            return Ok(value);
+        }
+        let value = number::parse_with_comma(word, field)?;
+        self.warn(Cause::Word("is read with a decimal comma, which EPANET will refuse").at(word));
+        Ok(value)
+    }
+
+    #[inline]
+    pub(super) fn number(&mut self, field: &'static str, unit: Unit) -> Parsed<'t, f64> {
+        let word = self.word(field)?;
+        Ok(unit.to_si(self.parse(word, field)?))
+    }
+
+    /// A number that may be left off the end of the row.
+    pub(super) fn number_or_zero(&mut self, field: &'static str, unit: Unit) -> Parsed<'t, f64> {
+        self.next().map_or(Ok(0.0), |word| Ok(unit.to_si(self.parse(word, field)?)))
+    }
+
+    /// Decimal hours, `h:m[:s]`, a number with its unit, or a time with AM or PM.
+    pub(super) fn time_s(&mut self) -> Parsed<'t, u32> {
+        const UNITS_S: [(&str, f64); 4] =
+            [("SEC", 1.0), ("MIN", 60.0), ("HOU", 3600.0), ("DAY", 86_400.0)];
+        const NOON_S: f64 = 12.0 * 3600.0;
+        let word = self.word("time")?;
+        let expected = "hours or h:mm, from zero to ten years";
+        let refusal = Cause::Expected { field: "time", expected }.at(word);
+        let mut seconds = 0.0;
+        for (index, part) in word.split(|&byte| byte == b':').enumerate() {
+            let size_s = *[3600.0, 60.0, 1.0].get(index).ok_or(refusal)?;
+            let value = self.parse(part, "time")?;
+            seconds += if value < 0.0 { f64::NAN } else { value * size_s };
+        }
+        let is_pm = self.take_if("PM");
+        if is_pm || self.take_if("AM") {
+            if seconds >= NOON_S + 3600.0 {
+                return Err(Cause::Word("is past 12, so it cannot take AM or PM").at(word));
+            }
+            seconds += f64::from(i8::from(is_pm) - i8::from(seconds >= NOON_S)) * NOON_S;
+        } else if let Some((_, size_s)) = UNITS_S.iter().find(|(stem, _)| self.take_if(stem)) {
+            seconds *= if word.contains(&b':') { 1.0 } else { size_s / 3600.0 };
+        }
+        if let Some(unit) = self.peek().filter(|word| !has_stem(word, "DISABLED")) {
+            let expected = "SECONDS, MINUTES, HOURS, DAYS, AM or PM";
+            return Err(Cause::Expected { field: "unit of time", expected }.at(unit));
+        }
+        if seconds <= f64::from(MAX_TIME_S) { Ok((seconds + 0.5) as u32) } else { Err(refusal) }
+    }
+}
+
+/// The words that a field may hold. The first that matches counts, and the first of a value is the
+/// one that is written.
+pub(in crate::formats) struct Keywords<T: 'static> {
+    pub(super) field: &'static str,
+    pub(super) expected: &'static str,
+    pub(super) stems: &'static [(&'static str, T)],
+}
+
+impl<T: Copy> Keywords<T> {
+    pub(in crate::formats) fn find(&self, word: &[u8]) -> Option<T> {
+        self.stems.iter().find(|(stem, _)| has_stem(word, stem)).map(|&(_, value)| value)
+    }
+
+    pub(in crate::formats) fn refusal<'t>(&self, word: &'t [u8]) -> Fault<'t> {
+        Cause::Expected { field: self.field, expected: self.expected }.at(word)
+    }
+
+    pub(in crate::formats) fn name(&self, value: T) -> &'static str
+    where
+        T: PartialEq,
+    {
+        self.stems.iter().find(|entry| entry.1 == value).map_or("", |entry| entry.0)
+    }
+}

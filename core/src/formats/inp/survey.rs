@@ -1,0 +1,194 @@
+//! The first pass: where each section lies, and how much a network must hold.
+
+use super::rows::{Lines, Row, Section, skip_blanks};
+use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed, Place};
+use crate::formats::text::{has_stem, offset_in, without_bom};
+use crate::network::{Capacity, Network, NetworkError};
+
+pub(in crate::formats) struct Survey {
+    pub(in crate::formats) capacity: Capacity,
+    /// From the first header of each kind of section to the end of its last row.
+    extents: [[u32; 2]; Section::COUNT],
+}
+
+/// What a count depends on besides the row itself.
+#[derive(Default)]
+struct Context<'t> {
+    series: Option<(Section, &'t [u8])>,
+    in_actions: bool,
+}
+
+impl Survey {
+    pub(in crate::formats) fn of(text: &[u8]) -> Self {
+        let mut survey =
+            Self { capacity: Capacity::default(), extents: [[u32::MAX, 0]; Section::COUNT] };
+        let (mut section, mut context) = (Section::Preamble, Context::default());
+        survey.extents[section as usize][0] = 0;
+        for whole in Lines(without_bom(text)) {
+            let line = skip_blanks(whole);
+            let start = offset_in(text, line);
+            let opened = Section::opened_by(line).filter(|_| section != Section::End);
+            section = opened.unwrap_or(section);
+            let [first, last] = &mut survey.extents[section as usize];
+            *first = (start as u32).min(*first);
+            if opened.is_some() {
+                continue;
+            }
+            if section == Section::Title {
+                survey.capacity.text_bytes += whole.len() + 1;
+            } else if matches!(line, [] | [b';', ..]) {
+                continue;
+            }
+            *last = (start + line.len()) as u32;
+            survey.count(Row::new(section, line), &mut context);
+        }
+        survey
+    }
+
+    /// Counts are upper bounds: a pattern whose rows are scattered counts more than once.
+    fn count<'t>(&mut self, mut row: Row<'t>, context: &mut Context<'t>) {
+        use Section::*;
+        let (capacity, section) = (&mut self.capacity, row.section);
+        match section {
+            Junctions | Reservoirs | Tanks | Pipes | Pumps | Valves => {
+                capacity.text_bytes += row.next().map_or(0, <[u8]>::len);
+                match section {
+                    Junctions => capacity.demands += 1,
+                    Reservoirs | Tanks => capacity.tanks += usize::from(row.count() > 2),
+                    _ => return capacity.links += 1,
+                }
+                capacity.nodes += 1;
+            }
+            Patterns | Curves => {
+                let id = row.next().unwrap_or_default();
+                let is_new =
+                    usize::from(context.series.replace((section, id)) != Some((section, id)));
+                capacity.text_bytes += is_new * id.len();
+                if section == Patterns {
+                    capacity.patterns += is_new;
+                    capacity.pattern_factors += row.count();
+                } else {
+                    capacity.curves += is_new;
+                    capacity.curve_points += 1;
+                }
+            }
+            Rules => {
+                let keyword = row.next().unwrap_or_default();
+                context.in_actions |= has_stem(keyword, "THEN");
+                if has_stem(keyword, "RULE") {
+                    context.in_actions = false;
+                    capacity.rules += 1;
+                    capacity.text_bytes += row.next().map_or(0, <[u8]>::len);
+                } else if context.in_actions {
+                    capacity.actions += 1;
+                } else {
+                    capacity.premises += 1;
+                }
+            }
+            Demands => capacity.demands += 1,
+            Controls => capacity.controls += 1,
+            Vertices => capacity.vertices += 1,
+            _ => {}
+        }
+    }
+
+    /// The whole lines of the given sections in the file's order, each with its section and whether
+    /// it is the header.
+    pub(super) fn lines<'t>(
+        &self,
+        text: &'t [u8],
+        sections: &[Section],
+    ) -> impl Iterator<Item = (Section, bool, &'t [u8])> {
+        let extents = sections.iter().map(|&section| self.extents[section as usize]);
+        let [start, end] = extents
+            .filter(|[start, end]| start < end)
+            .fold([u32::MAX, 0], |all, one| [all[0].min(one[0]), all[1].max(one[1])]);
+        let mut section = Section::Preamble;
+        Lines(without_bom(text.get(start as usize..end as usize).unwrap_or_default())).filter_map(
+            move |line| {
+                let opened =
+                    Section::opened_by(skip_blanks(line)).filter(|_| section != Section::End);
+                section = opened.unwrap_or(section);
+                sections.contains(&section).then_some((section, opened.is_some(), line))
+            },
+        )
+    }
+
+    /// The rows of the given sections, in the file's order.
+    pub(super) fn rows<'t>(
+        &self,
+        text: &'t [u8],
+        sections: &[Section],
+    ) -> impl Iterator<Item = Row<'t>> {
+        self.lines(text, sections).filter_map(|(section, is_header, line)| {
+            let line = skip_blanks(line);
+            (!is_header && !matches!(line, [] | [b';', ..])).then(|| Row::new(section, line))
+        })
+    }
+
+    /// Runs `read` on each row, and reports what it finds wrong there.
+    pub(super) fn each<'t>(
+        &self,
+        log: &mut Log<'t, '_>,
+        sections: &[Section],
+        mut read: impl FnMut(&mut Row<'t>) -> Parsed<'t>,
+    ) -> Result<(), Diagnostic> {
+        self.each_dyn(log, sections, &mut read)
+    }
+
+    /// One copy of the loop serves all sections, which matters in firmware.
+    fn each_dyn<'t>(
+        &self,
+        log: &mut Log<'t, '_>,
+        sections: &[Section],
+        read: &mut dyn FnMut(&mut Row<'t>) -> Parsed<'t>,
+    ) -> Result<(), Diagnostic> {
+        for mut row in self.rows(log.text, sections) {
+            read(&mut row).map_err(|fault| log.error(row.place(), fault))?;
+            if let Some(fault) = row.warning {
+                log.warn(row.place(), fault);
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps every line as it is, but for blank ones at either end.
+    pub(super) fn read_title(
+        &self,
+        text: &[u8],
+        network: &mut Network,
+    ) -> Result<(), NetworkError> {
+        let mut line_ends = 0;
+        for (_, is_header, line) in self.lines(text, &[Section::Title]) {
+            if !is_header && !skip_blanks(line).is_empty() {
+                (0..core::mem::take(&mut line_ends))
+                    .try_for_each(|_| network.extend_title(b"\n"))?;
+                network.extend_title(line)?;
+            }
+            line_ends += usize::from(!is_header && !network.title().is_empty());
+        }
+        Ok(())
+    }
+
+    pub(super) fn warn_of_unread_text(&self, log: &mut Log) {
+        for (section, said) in [
+            (Section::Preamble, "text before the first section is skipped"),
+            (Section::End, "text after [END] is skipped"),
+        ] {
+            if let Some(row) = self.rows(log.text, &[section]).next() {
+                log.warn(Place::line_of(row.line), Cause::Said(said).into());
+            }
+        }
+        let mut header = None;
+        for (_, is_header, line) in self.lines(log.text, &[Section::Unknown]) {
+            if is_header {
+                header = Some(line.trim_ascii());
+            } else if let Some(header) =
+                header.take_if(|_| Row::new(Section::Unknown, line).count() > 0)
+            {
+                let cause = Cause::Word("is not a section that EPANET reads, and is skipped");
+                log.warn(Place::line_of(header), cause.at(header));
+            }
+        }
+    }
+}

@@ -1,0 +1,356 @@
+//! Writing a whole network.
+
+use super::keywords::{HEAD_LOSS, PIPE_STATUS, PRESSURE_UNITS, VALVE};
+use super::options::RELATIVE_VISCOSITY_FROM;
+use super::rows::{Lines, skip_blanks};
+use crate::formats::number::Unit;
+use crate::formats::output::Output;
+use crate::formats::scales::Scales;
+use crate::network::{Link, LinkKind, LinkStatus, Network, NodeKind, Options, Reference, WhenFull};
+
+/// Writes a network as an `.inp` file in its own units, with every digit.
+pub fn write_inp(network: &Network, out: &mut dyn FnMut(&[u8])) {
+    let mut writer = Writer::new(network, out);
+    writer.model();
+    writer.out.put("\n[END]\n");
+}
+
+/// Lays rows out in columns. A section's header is held back until it has a row.
+pub(super) struct Writer<'w, 'm> {
+    pub(super) network: &'w Network<'m>,
+    pub(super) scales: Scales,
+    pub(super) out: Output<'w>,
+    header: &'static str,
+    /// Where the last cell of the row began, unless the row is empty.
+    cell_start: Option<usize>,
+    pub(super) cell_width: usize,
+}
+
+impl<'w, 'm> Writer<'w, 'm> {
+    pub(super) fn new(network: &'w Network<'m>, out: &'w mut dyn FnMut(&[u8])) -> Self {
+        let (scales, out) = (Scales::of(network.options()), Output::new(out));
+        Self { network, scales, out, header: "", cell_start: None, cell_width: 0 }
+    }
+
+    /// Everything but `[END]`.
+    pub(super) fn model(&mut self) {
+        self.out.put("[TITLE]\n");
+        for line in Lines(self.network.title()) {
+            // It would open a section.
+            let guard = if skip_blanks(line).starts_with(b"[") { "- " } else { "" };
+            self.out.put(guard).put(line).put("\n");
+        }
+        self.junctions();
+        self.sources();
+        self.links();
+        self.statuses();
+        self.series();
+        self.controls();
+        self.rules();
+        self.times();
+        self.options();
+        self.map();
+    }
+
+    /// `header` is the section's name and its column titles, separated by spaces.
+    pub(super) fn section(&mut self, header: &'static str) {
+        (self.header, self.cell_width) = (header, 11);
+    }
+
+    fn write_header(&mut self) {
+        let mut words = core::mem::take(&mut self.header).split(' ');
+        self.out.put("\n").put(words.next().unwrap_or_default()).put("\n");
+        for title in words {
+            self.word(title);
+        }
+        if self.cell_start.is_some() {
+            self.end();
+        }
+    }
+
+    fn cell(&mut self) -> &mut Output<'w> {
+        if !self.header.is_empty() {
+            self.write_header();
+        }
+        if let Some(start) = self.cell_start {
+            let used = self.out.written().wrapping_sub(start);
+            self.out.put(&[b' '; 24][..self.cell_width.saturating_sub(used).max(1)]);
+        }
+        self.cell_start = Some(self.out.written());
+        &mut self.out
+    }
+
+    pub(super) fn end(&mut self) {
+        self.out.put("\n");
+        self.cell_start = None;
+    }
+
+    pub(super) fn word(&mut self, word: &str) -> &mut Self {
+        self.cell().put(word);
+        self
+    }
+
+    pub(super) fn id(&mut self, id: &[u8]) -> &mut Self {
+        put_id(self.cell(), id);
+        self
+    }
+
+    pub(super) fn number(&mut self, si: f64, unit: Unit) -> &mut Self {
+        self.cell().number(si, unit);
+        self
+    }
+
+    pub(super) fn time(&mut self, time_s: u32) -> &mut Self {
+        let out = self.cell().format(format_args!("{}:{:02}", time_s / 3600, time_s / 60 % 60));
+        if !time_s.is_multiple_of(60) {
+            out.format(format_args!(":{:02}", time_s % 60));
+        }
+        self
+    }
+
+    fn pattern(&mut self, pattern: Reference) -> &mut Self {
+        let network = self.network;
+        match pattern.get() {
+            Some(pattern) => self.id(network.pattern_id(pattern)),
+            None => self,
+        }
+    }
+
+    fn curve(&mut self, curve: Reference) -> &mut Self {
+        let network = self.network;
+        match curve.get() {
+            Some(curve) => self.id(network.curve_id(curve)),
+            None => self,
+        }
+    }
+
+    fn junctions(&mut self) {
+        let (network, scales) = (self.network, self.scales);
+        let junctions = network.nodes().iter().enumerate().filter(|(_, node)| !node.is_source());
+        let is_one_each = network.demands().is_sorted_by(|a, b| a.node < b.node);
+        let mut demands = network.demands().iter().peekable();
+        self.section("[JUNCTIONS] ;ID Elevation Demand Pattern");
+        for (index, node) in junctions {
+            self.id(network.node_id(index)).number(node.elevation_m, scales.length);
+            match demands.next_if(|demand| is_one_each && demand.node as usize == index) {
+                Some(demand) => self.number(demand.base_m3s, scales.flow).pattern(demand.pattern),
+                None => self.word("0"),
+            }
+            .end();
+        }
+    }
+
+    fn sources(&mut self) {
+        let (network, scales) = (self.network, self.scales);
+        self.section("[RESERVOIRS] ;ID Head Pattern");
+        for (index, node) in network.nodes().iter().enumerate() {
+            if node.kind == NodeKind::Reservoir {
+                self.id(network.node_id(index)).number(node.elevation_m, scales.length);
+                self.pattern(node.head_pattern).end();
+            }
+        }
+        self.section(
+            "[TANKS] ;ID Elevation InitLevel MinLevel MaxLevel Diameter MinVolume Curve Overflow",
+        );
+        for (node, tank) in network.tanks() {
+            self.id(network.node_id(node)).number(network.nodes()[node].elevation_m, scales.length);
+            // A diameter of 0 would make it a reservoir, even with a volume curve.
+            let diameter_m = if tank.diameter_m > 0.0 { tank.diameter_m } else { 1.0 };
+            for length_m in [tank.initial_level_m, tank.min_level_m, tank.max_level_m, diameter_m] {
+                self.number(length_m, scales.length);
+            }
+            self.number(tank.min_volume_m3, scales.volume).curve(tank.volume_curve);
+            if tank.when_full == WhenFull::Spills {
+                if tank.volume_curve == Reference::NONE {
+                    self.word("*");
+                }
+                self.word("YES");
+            }
+            self.end();
+        }
+    }
+
+    fn links(&mut self) {
+        let (network, scales) = (self.network, self.scales);
+        self.section("[PIPES] ;ID Node1 Node2 Length Diameter Roughness MinorLoss Status");
+        self.each_link(LinkKind::is_pipe, |writer, pipe| {
+            writer.number(pipe.length_m, scales.length).number(pipe.diameter_m, scales.diameter);
+            writer.number(pipe.roughness, scales.roughness).number(pipe.minor_loss, Unit::ONE);
+            writer.word(PIPE_STATUS.name(match pipe.status {
+                LinkStatus::Closed => (LinkKind::Pipe, LinkStatus::Closed),
+                _ => (pipe.kind, LinkStatus::Open),
+            }));
+        });
+        self.section("[PUMPS] ;ID Node1 Node2 Parameters");
+        self.each_link(
+            |kind| kind == LinkKind::Pump,
+            |writer, pump| {
+                match pump.curve.get() {
+                    Some(_) => writer.word("HEAD").curve(pump.curve),
+                    None => writer.word("POWER").number(pump.power_w, scales.power),
+                };
+                if pump.setting != 1.0 {
+                    writer.word("SPEED").number(pump.setting, Unit::ONE);
+                }
+                if pump.speed_pattern != Reference::NONE {
+                    writer.word("PATTERN").pattern(pump.speed_pattern);
+                }
+            },
+        );
+        self.section("[VALVES] ;ID Node1 Node2 Diameter Type Setting MinorLoss");
+        self.each_link(LinkKind::is_valve, |writer, valve| {
+            writer.number(valve.diameter_m, scales.diameter).word(VALVE.name(valve.kind));
+            match valve.kind {
+                LinkKind::Gpv => writer.curve(valve.curve),
+                kind => writer.number(valve.setting, scales.setting(kind)),
+            };
+            writer.number(valve.minor_loss, Unit::ONE);
+            if valve.kind == LinkKind::Pcv {
+                writer.curve(valve.curve);
+            }
+        });
+        if !network.demands().is_sorted_by(|a, b| a.node < b.node) {
+            self.section("[DEMANDS] ;Junction Demand Pattern");
+            for demand in network.demands() {
+                self.id(network.node_id(demand.node as usize)).number(demand.base_m3s, scales.flow);
+                self.pattern(demand.pattern).end();
+            }
+        }
+        self.section("[EMITTERS] ;Junction Coefficient");
+        for (index, node) in network.nodes().iter().enumerate() {
+            if node.emitter_m3s > 0.0 {
+                self.id(network.node_id(index)).number(node.emitter_m3s, scales.emitter).end();
+            }
+        }
+    }
+
+    fn each_link(&mut self, is_wanted: fn(LinkKind) -> bool, finish: impl Fn(&mut Self, &Link)) {
+        let network = self.network;
+        for (index, link) in
+            network.links().iter().enumerate().filter(|(_, link)| is_wanted(link.kind))
+        {
+            let [from, to] = link.ends().map(|node| network.node_id(node));
+            finish(self.id(network.link_id(index)).id(from).id(to), link);
+            self.end();
+        }
+    }
+
+    fn statuses(&mut self) {
+        let network = self.network;
+        self.section("[STATUS] ;ID Status");
+        for (index, link) in network.links().iter().enumerate() {
+            let word = match link.status {
+                LinkStatus::Closed if !link.kind.is_pipe() => "Closed",
+                LinkStatus::Open if link.kind.is_valve() => "Open",
+                _ => continue,
+            };
+            self.id(network.link_id(index)).word(word).end();
+        }
+    }
+
+    fn series(&mut self) {
+        let network = self.network;
+        self.section("[PATTERNS] ;ID Factors");
+        for pattern in 0..network.pattern_count() {
+            for factors in network.pattern(pattern).chunks(6) {
+                self.id(network.pattern_id(pattern));
+                factors.iter().fold(&mut *self, |row, &factor| row.number(factor, Unit::ONE)).end();
+            }
+        }
+        self.section("[CURVES] ;ID X Y");
+        for curve in 0..network.curve_count() {
+            let [across, up] = self.scales.curve(network.curve_use(curve));
+            for &[x, y] in network.curve(curve) {
+                self.id(network.curve_id(curve)).number(x, across).number(y, up).end();
+            }
+        }
+    }
+
+    fn times(&mut self) {
+        let times = &self.network.options().times;
+        self.section("[TIMES]");
+        self.cell_width = 20;
+        for (name, time_s) in [
+            ("Duration", times.duration_s),
+            ("Hydraulic Timestep", times.hydraulic_step_s),
+            ("Pattern Timestep", times.pattern_step_s),
+            ("Pattern Start", times.pattern_start_s),
+            ("Report Timestep", times.report_step_s),
+            ("Report Start", times.report_start_s),
+            ("Start ClockTime", times.start_clock_s),
+        ] {
+            self.word(name).time(time_s).end();
+        }
+        if times.rule_step_s > 0 {
+            self.word("Rule Timestep").time(times.rule_step_s).end();
+        }
+    }
+
+    /// Options that older versions of EPANET lack are written only where they matter.
+    fn options(&mut self) {
+        let (network, options) = (self.network, self.network.options());
+        self.section("[OPTIONS]");
+        self.cell_width = 20;
+        self.word("Units").word(options.flow_units.keyword()).end();
+        self.word("Pressure").word(PRESSURE_UNITS.name(options.pressure_units)).end();
+        self.word("Headloss").word(HEAD_LOSS.name(options.head_loss)).end();
+        let length_m = options.flow_units.length_m();
+        let is_relative =
+            options.viscosity_m2s > RELATIVE_VISCOSITY_FROM * Options::WATER_VISCOSITY_M2S;
+        let unit_m2s = if is_relative { Options::WATER_VISCOSITY_M2S } else { length_m * length_m };
+        self.word("Viscosity").number(options.viscosity_m2s, Unit::of(unit_m2s)).end();
+        for (name, value) in [
+            ("Specific Gravity", options.specific_gravity),
+            ("Demand Multiplier", options.demand_multiplier),
+            ("Emitter Exponent", options.emitter_exponent),
+            ("CheckFreq", options.check_frequency.into()),
+            ("MaxCheck", options.max_check.into()),
+        ] {
+            self.word(name).number(value, Unit::ONE).end();
+        }
+        if !options.emitter_backflow {
+            self.word("Backflow Allowed").word("NO").end();
+        }
+        if let Some(dependence) = options.pressure_dependence {
+            let pressure = self.scales.pressure;
+            self.word("Demand Model").word("PDA").end();
+            self.word("Minimum Pressure").number(dependence.min_pressure_m, pressure).end();
+            self.word("Required Pressure").number(dependence.required_pressure_m, pressure).end();
+            self.word("Pressure Exponent").number(dependence.exponent, Unit::ONE).end();
+        }
+        // Constant demands would follow the pattern "1", unless the default is one that is absent.
+        if network.find_pattern(b"1").is_some() {
+            let names = (0_u32..).filter_map(|number| heapless::format!(16; "none{number}").ok());
+            if let Some(absent) =
+                names.into_iter().find(|name| network.find_pattern(name.as_bytes()).is_none())
+            {
+                self.word("Pattern").word(&absent).end();
+            }
+        }
+    }
+
+    fn map(&mut self) {
+        let network = self.network;
+        self.section("[COORDINATES] ;Node X Y");
+        for node in 0..network.nodes().len() {
+            if let Some([x, y]) = network.position(node) {
+                self.id(network.node_id(node)).number(x, Unit::ONE).number(y, Unit::ONE).end();
+            }
+        }
+        self.section("[VERTICES] ;Link X Y");
+        for vertex in network.vertices() {
+            let [x, y] = vertex.position;
+            self.id(network.link_id(vertex.link as usize));
+            self.number(x, Unit::ONE).number(y, Unit::ONE).end();
+        }
+    }
+}
+
+/// Quotes an ID that would otherwise be two words, or open a section.
+pub(super) fn put_id(out: &mut Output, id: &[u8]) {
+    if id.contains(&b' ') || id.starts_with(b"[") {
+        out.put("\"").put(id).put("\"");
+    } else {
+        out.put(id);
+    }
+}
