@@ -20,9 +20,8 @@ pub struct SizedPipe {
     pub diameter_m: f64,
     /// See [`crate::network::Link::roughness`].
     pub roughness: f64,
-    /// A pipe that is built is open. One that is not is closed, and its other fields stay as they
-    /// were.
-    pub built: bool,
+    /// A pipe that is not built is closed, and can keep the diameter that it had.
+    pub is_open: bool,
 }
 
 /// The `.inp` file that a network was read from.
@@ -117,7 +116,7 @@ fn value_of(word: &[u8]) -> Option<f64> {
 }
 
 fn status_word(pipe: SizedPipe) -> &'static str {
-    if pipe.built { "Open" } else { "Closed" }
+    if pipe.is_open { "Open" } else { "Closed" }
 }
 
 impl<'e> Editor<'e, '_> {
@@ -139,10 +138,8 @@ impl<'e> Editor<'e, '_> {
     fn pipe(&mut self, mut row: Row) -> Option<()> {
         let pipe = (self.design)(self.network.find_link(row.next()?)?)?;
         let (diameter, roughness) = (row.nth(3)?, row.next()?);
-        if pipe.built {
-            self.replace_number(diameter, pipe.diameter_m, self.scales.diameter);
-            self.replace_number(roughness, pipe.roughness, self.scales.roughness);
-        }
+        self.replace_number(diameter, pipe.diameter_m, self.scales.diameter);
+        self.replace_number(roughness, pipe.roughness, self.scales.roughness);
         // EPANET's editor reads a status only in the eighth column.
         let mut gap = " 0 ";
         if row.peek().and_then(value_of).is_some() {
@@ -151,10 +148,10 @@ impl<'e> Editor<'e, '_> {
         }
         let end = &row.rest()[..0];
         match row.next() {
-            Some(word) if (PIPE_STATUS.find(word)?.1 == LinkStatus::Open) != pipe.built => {
+            Some(word) if (PIPE_STATUS.find(word)?.1 == LinkStatus::Open) != pipe.is_open => {
                 self.replace(word).put(status_word(pipe));
             }
-            None if !pipe.built => _ = self.replace(end).put(gap).put(status_word(pipe)),
+            None if !pipe.is_open => _ = self.replace(end).put(gap).put(status_word(pipe)),
             _ => {}
         }
         Some(())
@@ -168,7 +165,7 @@ impl<'e> Editor<'e, '_> {
             .find(word)
             .map_or(value_of(word) != Some(0.0), |status| status != LinkStatus::Closed);
         let (network, design) = (self.network, self.design);
-        let contradicted = |link| design(link).filter(|pipe| pipe.built != opens);
+        let contradicted = |link| design(link).filter(|pipe| pipe.is_open != opens);
         if third.is_none() {
             let pipe = contradicted(network.find_link(first)?)?;
             self.replace(word).put(status_word(pipe));

@@ -1,0 +1,192 @@
+//! Loading and saving networks, and naming their elements.
+
+use crate::error::{Error, Result, warn};
+use crate::files;
+use crate::output;
+use encoding_rs::{Encoding, WINDOWS_1252};
+use hydrogen_core::formats::{self, MAX_FILE_BYTES, Original, Reader, SizedPipe};
+use hydrogen_core::hydraulics::SolveError;
+use hydrogen_core::network::{LinkKind, Network};
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+/// How to decode text that is neither UTF-8 nor UTF-16.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct CodePage {
+    /// The code page of files that are not UTF-8 or UTF-16, such as windows-1251 or shift_jis
+    /// [default: windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    encoding: Option<&'static Encoding>,
+}
+
+fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
+    let encoding = Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("unknown encoding; names are like windows-1250, iso-8859-2, gbk and shift_jis")?;
+    // UTF-16 is recognised by content, and reaches the network as UTF-8.
+    Ok(encoding.output_encoding())
+}
+
+impl CodePage {
+    pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
+        let legacy = |_| self.encoding.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0;
+        str::from_utf8(bytes).map_or_else(legacy, Cow::Borrowed)
+    }
+
+    /// Looks an ID up as UTF-8, in the code page, and without the mark that a CSV file gave it.
+    fn find(self, id: &str, find: impl Fn(&[u8]) -> Option<usize>) -> Option<usize> {
+        [id, output::unguard(id)].into_iter().find_map(|id| {
+            find(id.as_bytes())
+                .or_else(|| find(&self.encoding.unwrap_or(WINDOWS_1252).encode(id).0))
+        })
+    }
+}
+
+/// The network that a command works on.
+#[derive(clap::Args)]
+pub struct NetworkArguments {
+    /// The network: an EPANET .inp file, or GraphML
+    #[arg(value_name = "NET")]
+    pub path: PathBuf,
+
+    #[command(flatten)]
+    pub code_page: CodePage,
+}
+
+impl NetworkArguments {
+    pub fn open(&self) -> Result<NetworkFile> {
+        NetworkFile::open(&self.path, self.code_page)
+    }
+}
+
+/// The memory that a [`Model`] lives in.
+pub struct NetworkFile {
+    path: PathBuf,
+    code_page: CodePage,
+    bytes: Vec<u8>,
+    block: Vec<u8>,
+}
+
+impl NetworkFile {
+    pub fn open(path: &Path, code_page: CodePage) -> Result<Self> {
+        let bytes = files::read(path, MAX_FILE_BYTES)?;
+        Ok(Self { path: path.to_owned(), code_page, bytes, block: Vec::new() })
+    }
+
+    /// Reads the network, and prints the reader's warnings.
+    pub fn read(&mut self) -> Result<Model<'_>> {
+        self.read_with(&mut |warning| warn(warning))
+    }
+
+    pub fn read_with(&mut self, warn: &mut dyn FnMut(&str)) -> Result<Model<'_>> {
+        let path = &self.path;
+        let reader = Reader::new(&self.bytes).map_err(|error| Error::in_file(path, error))?;
+        self.block =
+            files::block(reader.bytes_needed()).map_err(|error| Error::in_file(path, error))?;
+        let network = reader
+            .read(&mut self.block, &mut |warning| warn(&format!("{}: {warning}", path.display())))
+            .map_err(|error| Error::in_file(path, error))?;
+        Ok(Model { network, path, code_page: self.code_page, inp: Some(&self.bytes) })
+    }
+}
+
+/// A network, with the file that it came from.
+pub struct Model<'f> {
+    pub network: Network<'f>,
+    pub path: &'f Path,
+    pub code_page: CodePage,
+    /// The file's bytes, if it is an `.inp` file.
+    inp: Option<&'f [u8]>,
+}
+
+impl Model<'_> {
+    pub fn node_id(&self, node: usize) -> Cow<'_, str> {
+        self.code_page.decode(self.network.node_id(node))
+    }
+
+    pub fn link_id(&self, link: usize) -> Cow<'_, str> {
+        self.code_page.decode(self.network.link_id(link))
+    }
+
+    pub fn find_node(&self, id: &str) -> Option<usize> {
+        self.code_page.find(id, |id| self.network.find_node(id))
+    }
+
+    pub fn find_link(&self, id: &str) -> Option<usize> {
+        self.code_page.find(id, |id| self.network.find_link(id))
+    }
+
+    /// A link's kind and ID, as in "pump U1".
+    pub fn link_name(&self, link: usize) -> String {
+        let kind = match self.network.links()[link].kind {
+            LinkKind::Pump => "pump",
+            kind if kind.is_pipe() => "pipe",
+            _ => "valve",
+        };
+        format!("{kind} {}", self.link_id(link))
+    }
+
+    /// Why the hydraulics have no solution, in the names of the file.
+    pub fn explain(&self, error: SolveError) -> String {
+        match error {
+            SolveError::CutOff { node, link } => {
+                let cause = link.map(|link| {
+                    let is_placeholder =
+                        (1e-12..1e-4).contains(&self.network.links()[link].diameter_m);
+                    let state =
+                        if is_placeholder { "has a placeholder diameter" } else { "is closed" };
+                    format!(": {} {state}", self.link_name(link))
+                });
+                let (id, cause) = (self.node_id(node), cause.unwrap_or_default());
+                format!("junction {id} has a demand but no open path to a source{cause}")
+            }
+            _ => error.to_string(),
+        }
+    }
+
+    fn with_original(&self, bytes: &[u8], save: impl FnOnce(&Original) -> Result) -> Result {
+        save(&Original::new(&mut files::block(Original::bytes_needed(bytes))?, bytes)?)
+    }
+
+    /// Saves the network in the format that `path` names, with all that the format can hold.
+    pub fn save(&self, path: &Path) -> Result {
+        match (Format::of(path)?, self.inp) {
+            (Format::Inp, Some(bytes)) => self.with_original(bytes, |original| {
+                files::save_pieces(path, |out| original.write_inp(&self.network, out))
+            }),
+            _ => save_network(&self.network, path),
+        }
+    }
+
+    /// Saves the user's own file with only the pipes of `design` changed.
+    pub fn save_sized(&self, path: &Path, design: &dyn Fn(usize) -> Option<SizedPipe>) -> Result {
+        self.with_original(self.inp.unwrap_or_default(), |original| {
+            files::save_pieces(path, |out| original.write_sized(&self.network, design, out))
+        })
+    }
+}
+
+/// The formats that a network can be saved in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Inp,
+    Graphml,
+}
+
+impl Format {
+    /// By the extension. A name without one, such as `/dev/stdout`, gets `.inp`.
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|it| it.to_string_lossy().to_ascii_lowercase()).as_deref() {
+            None | Some("inp") => Ok(Self::Inp),
+            Some("graphml") => Ok(Self::Graphml),
+            Some(_) => Err(Error::in_file(path, "the name must end in .inp or .graphml")),
+        }
+    }
+}
+
+/// Saves a network in the format that `path` names.
+pub fn save_network(network: &Network, path: &Path) -> Result {
+    match Format::of(path)? {
+        Format::Inp => files::save_pieces(path, |out| formats::write_inp(network, out)),
+        Format::Graphml => Err(Error::in_file(path, "GraphML cannot be written yet")),
+    }
+}
