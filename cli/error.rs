@@ -31,6 +31,11 @@ impl Error {
         Self::input(format_args!("{}: {message}", path.display()))
     }
 
+    /// Exit status 130, as shells give: work that Ctrl-C left unfinished.
+    pub fn interrupted(message: impl Display) -> Self {
+        Self { status: 130, message: message.to_string() }
+    }
+
     pub fn report(&self) -> ExitCode {
         note(format_args!("error: {self}"));
         ExitCode::from(self.status)

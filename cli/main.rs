@@ -12,6 +12,8 @@ mod output;
 
 mod side_files;
 
+mod sizing;
+
 mod units;
 
 use clap::Parser;

@@ -16,7 +16,7 @@ pub struct CodePage {
     /// The code page of files that are not UTF-8 or UTF-16, such as windows-1251 or shift_jis
     /// [default: windows-1252]
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
-    encoding: Option<&'static Encoding>,
+    pub encoding: Option<&'static Encoding>,
 }
 
 fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
@@ -62,7 +62,7 @@ impl NetworkArguments {
 pub struct NetworkFile {
     path: PathBuf,
     code_page: CodePage,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     block: Vec<u8>,
 }
 

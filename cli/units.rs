@@ -2,6 +2,7 @@
 
 use crate::output::fixed;
 use hydrogen_core::network::{FlowUnits, Options, PressureUnits};
+use std::fmt::{self, Display};
 use std::str::FromStr;
 
 pub const FOOT_M: f64 = 0.3048;
@@ -16,7 +17,7 @@ pub const PRESSURE_UNITS: [(&str, PressureUnits); 5] = [
 ];
 
 /// A finite number and one of `units`, the first if it has none.
-fn quantity<T: Copy>(text: &str, units: &[(&str, T)]) -> Result<(f64, T), String> {
+pub fn quantity<T: Copy>(text: &str, units: &[(&str, T)]) -> Result<(f64, T), String> {
     let text = text.trim().to_ascii_lowercase();
     let parse = |number: &str| number.trim().parse::<f64>().ok().filter(|value| value.is_finite());
     let mut suffixes = units.iter().copied().chain([("", units[0].1)]);
@@ -42,6 +43,13 @@ pub struct Pressure {
 impl Pressure {
     pub fn head_m(self, options: &Options) -> f64 {
         self.value * self.units.head_m(options.specific_gravity)
+    }
+}
+
+impl Display for Pressure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let unit = PRESSURE_UNITS.iter().find(|unit| unit.1 == self.units);
+        write!(f, "{}{}", self.value, unit.map_or("", |unit| unit.0))
     }
 }
 

@@ -16,7 +16,7 @@ const MAX_TITLE_LINES: usize = 100;
 /// The text of a side file, with `\n` for its line ends.
 pub struct Document {
     pub path: PathBuf,
-    pub(super) text: String,
+    pub text: String,
 }
 
 impl Document {

@@ -1,0 +1,197 @@
+//! The results file. Each run is appended as it ends, so a kill costs only the runs in hand.
+
+use crate::error::{Error, Result};
+use crate::files;
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, HashMap};
+use std::fs::{File, TryLockError};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+pub const MAX_BYTES: usize = 1 << 30;
+
+const HEADER: &str =
+    "network,seed,feasible,cost,optimal,solves,seconds,pipes,loops,nodes,error,checksum,settings\n";
+
+/// One row, with the columns of [`HEADER`]. Its text is guarded for CSV, and is on one line.
+#[derive(Default, Deserialize, Serialize)]
+pub struct Run {
+    pub network: String,
+    pub seed: u64,
+    pub feasible: bool,
+    /// `None` if the run could not be made.
+    pub cost: Option<f64>,
+    pub optimal: bool,
+    pub solves: u64,
+    pub seconds: f64,
+    pub pipes: Option<usize>,
+    pub loops: Option<usize>,
+    pub nodes: Option<usize>,
+    /// Why there is no feasible design.
+    pub error: String,
+    /// Of the network's file.
+    pub checksum: String,
+    pub settings: String,
+}
+
+impl Run {
+    pub fn was_made(&self) -> bool {
+        self.cost.is_some()
+    }
+
+    fn line(&self) -> io::Result<Vec<u8>> {
+        let mut line = Vec::new();
+        csv::WriterBuilder::new().has_headers(false).from_writer(&mut line).serialize(self)?;
+        Ok(line)
+    }
+}
+
+/// A key that puts `50-1-1` before `100-1-1`.
+pub fn natural_order(name: &str) -> (Vec<u8>, String) {
+    let parts = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padded = parts.flat_map(|part| {
+        let zeros = if part[0].is_ascii_digit() { 20_usize.saturating_sub(part.len()) } else { 0 };
+        std::iter::repeat_n(b'0', zeros).chain(part.iter().copied())
+    });
+    (padded.collect(), name.to_owned())
+}
+
+/// The results of one campaign, in a file that no other process is writing.
+pub struct Results {
+    path: PathBuf,
+    file: File,
+    settings: Option<String>,
+    /// By network.
+    checksums: HashMap<String, String>,
+    runs: BTreeMap<((Vec<u8>, String), u64), Run>,
+}
+
+impl Results {
+    /// Opens or creates the file. Its runs must all have these `settings`, or else the first one's.
+    pub fn open(path: &Path, settings: Option<&str>) -> Result<Self> {
+        files::check_writable(path)?;
+        if path.exists() && !path.is_file() {
+            return Err(Error::in_file(path, "the results need a regular file, to resume from"));
+        }
+        let failed = |error| files::cannot_write(path, &error);
+        let file =
+            File::options().read(true).append(true).create(true).open(path).map_err(failed)?;
+        // Some cluster file systems have no locks, which is no reason to refuse them.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            let message = "another campaign is writing this file; give each shard its own";
+            return Err(Error::in_file(path, message));
+        }
+        let mut bytes = Vec::new();
+        (&file).read_to_end(&mut bytes).map_err(failed)?;
+        let mut results = Self {
+            path: path.to_owned(),
+            file,
+            settings: settings.map(str::to_owned),
+            checksums: HashMap::new(),
+            runs: BTreeMap::new(),
+        };
+        let whole = results.take_in(path, &bytes)?;
+        if whole < bytes.len() {
+            let file = File::options().write(true).open(path);
+            file.and_then(|file| file.set_len(whole as u64)).map_err(failed)?;
+        }
+        if whole == 0 {
+            results.file.write_all(HEADER.as_bytes()).map_err(failed)?;
+        }
+        Ok(results)
+    }
+
+    /// Takes in the rows of a results file, and returns their length. A kill can cut the last short.
+    pub fn take_in(&mut self, path: &Path, bytes: &[u8]) -> Result<usize> {
+        let titles = HEADER.trim_end().as_bytes();
+        if !bytes.starts_with(titles) && !titles.starts_with(bytes) {
+            return Err(Error::in_file(path, "this file is not the results of a campaign"));
+        }
+        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        for run in csv::Reader::from_reader(&bytes[..whole]).deserialize() {
+            let run: Run = run.map_err(|error| Error::in_file(path, error))?;
+            let settings = self.settings.get_or_insert_with(|| run.settings.clone());
+            if *settings != run.settings {
+                let [theirs, ours] = [
+                    words_only_in(&run.settings, settings),
+                    words_only_in(settings, &run.settings),
+                ];
+                return Err(Error::in_file(
+                    path,
+                    format_args!(
+                        "its runs were made with other settings ({theirs} there, {ours} here); \
+                         one file cannot hold both"
+                    ),
+                ));
+            }
+            if run.was_made() && self.checksum(&run.network).is_some_and(|it| it != run.checksum) {
+                let message = format_args!("its runs are of another version of {}", run.network);
+                return Err(Error::in_file(path, message));
+            }
+            self.keep(run);
+        }
+        Ok(whole)
+    }
+
+    /// A run that was made is final, but one that could not be is tried again.
+    fn keep(&mut self, run: Run) {
+        if run.was_made() {
+            self.checksums.insert(run.network.clone(), run.checksum.clone());
+        }
+        if !self.holds(&run.network, run.seed) {
+            self.runs.insert((natural_order(&run.network), run.seed), run);
+        }
+    }
+
+    pub fn holds(&self, network: &str, seed: u64) -> bool {
+        self.runs.get(&(natural_order(network), seed)).is_some_and(Run::was_made)
+    }
+
+    /// The checksum that a network's file had when its runs were made.
+    pub fn checksum(&self, network: &str) -> Option<&str> {
+        self.checksums.get(network).map(String::as_str)
+    }
+
+    pub fn append(&mut self, run: Run) -> Result {
+        let written = run.line().and_then(|line| self.file.write_all(&line));
+        written.map_err(|error| files::cannot_write(&self.path, &error))?;
+        self.keep(run);
+        Ok(())
+    }
+
+    /// Writes the file again with its runs in order, and returns them.
+    pub fn finish(self) -> Result<Vec<Run>> {
+        // Windows does not replace a file that is open.
+        drop(self.file);
+        files::save(&self.path, |out| {
+            out.write_all(HEADER.as_bytes())?;
+            self.runs.values().try_for_each(|run| out.write_all(&run.line()?))
+        })?;
+        Ok(self.runs.into_values().collect())
+    }
+}
+
+fn words_only_in(settings: &str, other: &str) -> String {
+    let own = settings.split(' ').filter(|word| other.split(' ').all(|it| it != *word));
+    let words = own.collect::<Vec<_>>().join(" ");
+    if words.is_empty() { "the default".into() } else { words }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_header_names_the_fields_of_a_run() {
+        let mut text = Vec::new();
+        csv::Writer::from_writer(&mut text).serialize(Run::default()).unwrap();
+        assert!(text.starts_with(HEADER.as_bytes()));
+    }
+
+    #[test]
+    fn numbers_in_names_go_by_value() {
+        let mut names = ["b", "100-1-1", "50-2-1", "a10", "50-1-10", "a9", "50-1-2"];
+        names.sort_by_key(|name| natural_order(name));
+        assert_eq!(names, ["50-1-2", "50-1-10", "50-2-1", "100-1-1", "a9", "a10", "b"]);
+    }
+}
