@@ -96,8 +96,8 @@ impl Plan {
 
     /// [`Plan::search`] for a user who is watching, with warnings, a progress bar and Ctrl-C.
     pub fn search_in_view(&self, study: &Study) -> Result<Outcome> {
-        self.doubts(study).into_iter().for_each(warn);
         interrupt::catch();
+        self.doubts(study).into_iter().for_each(warn);
         let bar = progress_bar(BAR_LENGTH, "{bar:30} {percent:>3} % {elapsed:>4}  {msg}");
         search(study.problem, self, &bar)
     }

@@ -14,16 +14,14 @@ const ILS_PERTURBATION: f64 = 0.6;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum MethodName {
-    /// Annealing and dynamic programming
     Anneal,
-    /// The iterated local search of De Corte and Sörensen
     Ils,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 pub struct MethodFlags {
-    /// The search
+    /// The search; ils is the iterated local search of De Corte and Sörensen
     #[arg(long, value_enum, default_value = "anneal")]
     method: MethodName,
 
@@ -58,7 +56,7 @@ pub struct SearchFlags {
     seed: u64,
 
     /// Multiplies the budget of work, which grows with the network [default: 1]
-    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", value_parser = effort, allow_hyphen_values = true)]
     effort: Option<f64>,
 
     /// Search for this long, in seconds unless min or h follows; with --effort, for at most this long
@@ -111,6 +109,11 @@ impl SearchFlags {
 
 fn scaled(text: &str, units: &[(&str, f64)]) -> std::result::Result<f64, String> {
     quantity(text, units).map(|(value, unit)| value * unit)
+}
+
+fn effort(text: &str) -> std::result::Result<f64, &'static str> {
+    let effort = text.parse().ok().filter(|effort: &f64| effort.is_finite() && *effort > 0.0);
+    effort.ok_or("expected a positive number")
 }
 
 fn share(text: &str) -> std::result::Result<f64, String> {

@@ -16,7 +16,7 @@ pub struct Summary {
     pub feasible: bool,
     /// Why the hydraulics have no solution. The figures then cover the periods before that.
     pub failure: Option<SolveError>,
-    /// The least network resilience at any time.
+    /// The least network resilience at any time; it has no meaning for an infeasible design.
     pub resilience: Option<f64>,
     /// By node: the lowest pressure head, load cases apart.
     pub pressures_m: Vec<Option<f64>>,
@@ -98,12 +98,13 @@ impl Summary {
         });
 
         let failure = solved.and(simulated).err();
+        let feasible = failure.is_none() && !readings.iter().any(Reading::is_violated);
         Ok(Self {
             design: design.to_vec(),
             cost: problem.cost(design),
-            feasible: failure.is_none() && !readings.iter().any(Reading::is_violated),
+            feasible,
             failure,
-            resilience: evaluator.resilience().ok(),
+            resilience: feasible.then(|| evaluator.resilience().ok()).flatten(),
             pressures_m,
             margins_m,
             velocities_ms,

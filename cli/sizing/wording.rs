@@ -152,6 +152,8 @@ impl Study<'_> {
         let Units { diameter, length, .. } = self.units();
         let rows = summary.bill.iter().map(|line| {
             let [diameter, roughness, name] = self.size_cells(line.size);
+            // A table's first column is not aligned as numbers are.
+            let diameter = format!("{diameter:>13}");
             let length = grouped(line.length_m / length.size, 1);
             [diameter, roughness, name, line.pipes.to_string(), length, money(line.cost)]
         });

@@ -41,7 +41,11 @@ impl Run {
     #[track_caller]
     pub fn said(self, status: i32, message: &str) -> Self {
         let is_as_expected = self.status == status && self.stderr.contains(message);
-        assert!(is_as_expected, "expected {status} and `{message}`: {} {}", self.status, self.stderr);
+        assert!(
+            is_as_expected,
+            "expected {status} and `{message}`: {} {}",
+            self.status, self.stderr
+        );
         self
     }
 
