@@ -19,13 +19,22 @@ fn check_points(scratch: &Scratch, rows: &[Vec<String>]) {
 }
 
 #[test]
-fn the_front_rises_fits_its_archive_and_is_the_same_at_any_thread_count() {
+fn a_seed_gives_one_front_at_any_thread_count() {
+    let scratch = Scratch::new();
+    let [one, three] = [1, 3].map(|threads| {
+        let flags = format!("--effort 0.05 --points 20 --threads {threads}");
+        scratch.run(&format!("pareto {PROBLEM} {flags} -o front.csv")).succeeded();
+        scratch.read("front.csv")
+    });
+    assert_eq!(one, three);
+}
+
+#[test]
+fn the_front_rises_and_fits_its_archive() {
     let scratch = Scratch::new();
     let line = format!("pareto {PROBLEM} --effort 0.1 --points 20");
-    let result = scratch.run(&format!("{line} --threads 1 -o front.csv --json")).succeeded().json();
-    scratch.run(&format!("{line} --threads 3 -o again.csv")).succeeded();
+    let result = scratch.run(&format!("{line} -o front.csv --json")).succeeded().json();
     let rows = scratch.csv("front.csv");
-    assert_eq!(rows, scratch.csv("again.csv"));
     assert_eq!(rows[0][..4], ["cost", "resilience", "P1", "P2"]);
     assert_eq!(
         (rows[0].len(), rows.len() - 1),

@@ -12,6 +12,7 @@ use clap::value_parser;
 use hydrogen_core::sizing::Method;
 use results::Results;
 use runner::{Campaign, Instance};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 /// Size every network in a folder with each of several seeds
@@ -105,8 +106,9 @@ pub fn run(arguments: &Arguments) -> Result {
         )));
     }
     let networks = summary::by_network(&runs);
-    if arguments.folder.is_none() && networks.iter().any(|it| it.runs != networks[0].runs) {
-        warn("some networks have fewer runs than others: a shard may be missing or unfinished");
+    let seeds: HashSet<u64> = runs.iter().map(|run| run.seed).collect();
+    if arguments.folder.is_none() && runs.len() < networks.len() * seeds.len() {
+        warn("not every network has a run with every seed: a shard may be missing or unfinished");
     }
     arguments.summary.iter().try_for_each(|path| summary::save(path, &networks))?;
     summary::print(&networks, arguments.json)?;

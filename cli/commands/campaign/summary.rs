@@ -15,7 +15,7 @@ pub struct NetworkSummary<'r> {
     pipes: Option<usize>,
     loops: Option<usize>,
     nodes: Option<usize>,
-    pub runs: usize,
+    runs: usize,
     feasible_runs: usize,
     /// Those that could not be made.
     failed_runs: usize,

@@ -22,7 +22,7 @@ pub(crate) use staging::{CurveUse, Series};
 pub use units::{FlowUnits, PressureUnits};
 pub(crate) use units::{M3S_PER_CFS, METRES_PER_FOOT};
 pub use validate::NetworkError;
-pub(crate) use validate::{MAX_TIME_S, positive};
+pub(crate) use validate::{MAX_TIME_S, positive, times as check_times};
 
 use crate::memory::{Arena, BlockTooSmall, List};
 use bytemuck::{Pod, Zeroable};

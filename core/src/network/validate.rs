@@ -93,7 +93,7 @@ pub(super) fn id(id: &[u8]) -> Checked {
 /// The longest duration, and the latest time of any kind: ten years.
 pub(crate) const MAX_TIME_S: u32 = 3653 * 86_400;
 
-pub(super) fn times(times: &Times) -> Checked {
+pub(crate) fn times(times: &Times) -> Checked {
     let steps_s = [times.hydraulic_step_s, times.pattern_step_s, times.report_step_s];
     let shortest_s = steps_s.into_iter().fold(u32::MAX, u32::min);
     require(shortest_s > 0, "time step", "at least one second")?;

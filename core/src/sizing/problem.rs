@@ -3,7 +3,7 @@
 use super::{Catalogue, Size};
 use crate::hydraulics::{Bore, Friction, Law, Skeleton};
 use crate::memory::{Arena, BlockTooSmall, List};
-use crate::network::{LinkKind, LinkStatus, Network, NetworkError, NodeKind};
+use crate::network::{LinkKind, LinkStatus, Network, NetworkError, NodeKind, Times, check_times};
 use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
 
 /// What a search may do with a link.
@@ -163,6 +163,7 @@ impl<'m> Problem<'m> {
         require(limits.max_velocity_ms > 0.0, "maximum velocity", "positive")?;
         let is_index = limits.min_resilience.is_none_or(|least| (0.0..=1.0).contains(&least));
         require(is_index, "minimum resilience", "between 0 and 1")?;
+        check_times(&Times { duration_s: limits.duration_s, ..self.network().options().times })?;
         self.limits = limits;
         Ok(())
     }
