@@ -6,9 +6,13 @@ mod error;
 
 mod files;
 
+mod map;
+
 mod model;
 
 mod output;
+
+mod report;
 
 mod side_files;
 

@@ -7,7 +7,8 @@ use std::borrow::Cow;
 use std::fmt::{self, Display};
 use unicode_width::UnicodeWidthStr;
 
-/// Aligned columns: numbers to the right, and text to the left.
+/// Aligned columns: numbers to the right, and text to the left. The first row is the header.
+#[derive(Serialize)]
 pub struct Table {
     rows: Vec<Vec<String>>,
 }

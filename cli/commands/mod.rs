@@ -3,9 +3,13 @@
 mod campaign;
 mod convert;
 mod evaluate;
+mod generate;
+mod library;
 mod optimize;
 mod pareto;
+mod plot;
 mod solve;
+mod stats;
 
 use crate::error::Result;
 
@@ -16,8 +20,11 @@ pub enum Command {
     Pareto(pareto::Arguments),
     Evaluate(evaluate::Arguments),
     Campaign(campaign::Arguments),
-
+    Generate(generate::Arguments),
+    Library(library::Arguments),
     Convert(convert::Arguments),
+    Stats(stats::Arguments),
+    Plot(plot::Arguments),
 }
 
 impl Command {
@@ -28,8 +35,11 @@ impl Command {
             Self::Pareto(arguments) => pareto::run(arguments),
             Self::Evaluate(arguments) => evaluate::run(arguments),
             Self::Campaign(arguments) => campaign::run(arguments),
-
+            Self::Generate(arguments) => generate::run(arguments),
+            Self::Library(arguments) => library::run(arguments),
             Self::Convert(arguments) => convert::run(arguments),
+            Self::Stats(arguments) => stats::run(arguments),
+            Self::Plot(arguments) => plot::run(arguments),
         }
     }
 }

@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::files;
 use crate::model::NetworkArguments;
 use crate::output::{Table, fixed, print_json};
+use crate::report::{Report, most_designs};
 use crate::sizing::{
     self, Outcome, Point, ProblemFlags, SearchFlags, SearchJson, Statement, Study, Summary, money,
     tidy,
@@ -37,6 +38,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FRONT.csv", help_heading = "Output")]
     output: PathBuf,
 
+    /// Write a page with the front, and a map and tables for its designs
+    #[arg(long, value_name = "F.html", help_heading = "Output")]
+    report: Option<PathBuf>,
+
     /// Print JSON, in metric units
     #[arg(long, help_heading = "Output")]
     json: bool,
@@ -58,16 +63,30 @@ struct PointJson {
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    let Arguments { network, problem, search, points, output, json } = arguments;
+    let Arguments { network, problem, search, points, output, report, json } = arguments;
     let plan = search.plan(Method::Front { points: *points })?;
-    sizing::check_destinations(problem.side_files().chain([&*network.path]), [&**output])?;
+    let outputs = report.as_deref().into_iter().chain([&**output]);
+    sizing::check_destinations(problem.side_files().chain([&*network.path]), outputs)?;
     let mut file = network.open()?;
     let model = file.read()?;
     Statement::read(problem, network.code_page)?.pose(&model, |study| {
         let Outcome { design, mut front, record } = plan.search_in_view(study)?;
         search.check_memory(record.memory_bytes);
-        let saved = ensure_a_point(study, design, &mut front)
+        let saved = ensure_a_point(study, &design, &mut front)
             .and_then(|()| study.save_front(output, &front));
+        let mut facts =
+            vec![("Points", front.len().to_string()), ("Catalogue", study.catalogue_name())];
+        facts.extend(plan.facts(&record));
+        let reported = report.iter().try_for_each(|path| {
+            let shown = spread(front.len(), most_designs(&model.network));
+            let mut shown = Vec::from_iter(shown.map(|index| &front[index].design));
+            // Without a feasible design, the page shows the closest.
+            shown.extend(front.is_empty().then_some(&design));
+            let designs = shown.into_iter().map(|design| Summary::of(study.problem, design));
+            let designs = &designs.collect::<Result<Vec<_>>>()?;
+            let front = front.iter().map(|point| [point.cost, point.resilience]).collect();
+            Report { study, designs, front, history: &record.history, facts: &facts }.save(path)
+        });
         if *json {
             let point =
                 |it: &Point| PointJson { cost: tidy(it.cost), resilience: tidy(it.resilience) };
@@ -78,26 +97,24 @@ pub fn run(arguments: &Arguments) -> Result {
                 points: front.iter().map(point).collect(),
             })?;
         } else if !front.is_empty() {
-            let mut facts =
-                vec![("Points", front.len().to_string()), ("Catalogue", study.catalogue_name())];
-            facts.extend(plan.facts(&record));
             files::print(|out| {
                 writeln!(out, "{}", table(&front))?;
                 sizing::write_facts(out, &facts)
             })?;
         }
-        saved
+        saved.and(reported)
     })
 }
 
 /// A search that was stopped early may have a feasible design that is not yet on its front.
-fn ensure_a_point(study: &Study, design: Vec<Size>, front: &mut Vec<Point>) -> Result {
+fn ensure_a_point(study: &Study, design: &[Size], front: &mut Vec<Point>) -> Result {
     if front.is_empty() {
-        let best = Summary::of(study.problem, &design)?;
+        let best = Summary::of(study.problem, design)?;
         if !best.feasible {
             return Err(study.no_feasible_design(&best));
         }
-        front.push(Point { cost: best.cost, resilience: best.resilience.unwrap_or(0.0), design });
+        let resilience = best.resilience.unwrap_or(0.0);
+        front.push(Point { cost: best.cost, resilience, design: best.design });
     }
     Ok(())
 }

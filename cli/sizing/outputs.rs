@@ -5,6 +5,7 @@ use crate::error::{Error, Result, note};
 use crate::files;
 use crate::model::Format;
 use crate::output::print_json;
+use crate::report::Report;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -18,6 +19,10 @@ pub struct DesignOutputs {
     /// Write the design as CSV, with a row for each pipe
     #[arg(long, value_name = "F.csv")]
     csv: Option<PathBuf>,
+
+    /// Write a page with a map, the tightest limits and the bill of materials
+    #[arg(long, value_name = "F.html")]
+    report: Option<PathBuf>,
 
     /// Print JSON, in metric units
     #[arg(long)]
@@ -51,12 +56,12 @@ impl DesignOutputs {
     /// See [`check_destinations`]. Only the sized network may replace the network itself.
     pub fn check<'p>(&'p self, network: &'p Path, inputs: Vec<&'p Path>) -> Result {
         self.output.as_deref().map(Format::of).transpose()?;
-        let others = self.csv.as_deref().into_iter();
+        let others = self.csv.as_deref().into_iter().chain(self.report.as_deref());
         check_destinations([network], others.clone())?;
         check_destinations(inputs, others.chain(self.output.as_deref()))
     }
 
-    /// Saves a design if it is feasible, and prints it in any case.
+    /// Saves a design if it is feasible, and reports and prints it in any case.
     pub fn deliver(
         &self,
         study: &Study,
@@ -65,6 +70,11 @@ impl DesignOutputs {
     ) -> Result {
         let facts = facts(study, summary, search);
         let saved = self.save(study, summary);
+        let reported = self.report.iter().try_for_each(|path| {
+            let history = search.map_or(&[][..], |(_, record)| &record.history);
+            let designs = std::slice::from_ref(summary);
+            Report { study, designs, front: Vec::new(), history, facts: &facts }.save(path)
+        });
         let printed = if self.json {
             print_json(&study.json(summary, search.map(|(plan, record)| plan.json(record))))
         } else {
@@ -72,7 +82,7 @@ impl DesignOutputs {
             let lists_pipes = summary.feasible && (!has_file || saved.is_err());
             files::print(|out| write_tables(out, study, summary, lists_pipes, &facts))
         };
-        saved.and(printed)
+        saved.and(reported).and(printed)
     }
 
     fn save(&self, study: &Study, summary: &Summary) -> Result {

@@ -233,7 +233,7 @@ impl Study<'_> {
     }
 
     /// What the catalogue calls a size; often nothing.
-    pub(super) fn size_name(&self, size: Size) -> &str {
+    pub fn size_name(&self, size: Size) -> &str {
         let named = self.statement.catalogue.as_ref();
         let name = named.and_then(|(catalogue, names)| names.get(catalogue.row(size)?));
         name.map_or("", String::as_str)

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 
 /// How many of the limits that a design keeps are worth showing, of each kind.
 const TIGHTEST_OF_A_KIND: usize = 5;
+/// How many missed limits a table lists. JSON has them all.
+const MOST_LISTED: usize = 30;
 
 /// A design with its hydraulics, over all periods.
 pub struct Summary {
@@ -125,6 +127,12 @@ impl Summary {
             readings.iter().take(TIGHTEST_OF_A_KIND).filter(|reading| !reading.is_violated())
         });
         self.violations().chain(kept)
+    }
+
+    /// As many of [`Summary::tightest`] as a table has room for.
+    pub fn listed(&self) -> impl Iterator<Item = &Reading> {
+        let kept = self.tightest().skip(self.violations().count());
+        self.violations().take(MOST_LISTED).chain(kept)
     }
 }
 

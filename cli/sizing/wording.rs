@@ -9,8 +9,6 @@ use std::borrow::Cow;
 
 /// How many elements a message names before it counts the rest.
 const MOST_NAMED: usize = 5;
-/// How many missed limits a table lists. JSON has them all.
-const MOST_LISTED: usize = 30;
 
 /// A label and its value.
 pub type Fact = (&'static str, String);
@@ -123,10 +121,7 @@ impl Study<'_> {
 
     /// The limits that a design misses, or keeps most narrowly.
     pub fn limits_table(&self, summary: &Summary) -> Table {
-        let missed = summary.violations().count();
-        let kept = summary.tightest().skip(missed);
-        let readings = summary.violations().take(MOST_LISTED).chain(kept);
-        let rows = readings.map(|reading| {
+        let rows = summary.listed().map(|reading| {
             let (name, unit) = self.limit_name_and_unit(reading.limit);
             let [value, bound, margin] =
                 [reading.value, reading.bound, reading.margin()].map(|si| unit.number(si));

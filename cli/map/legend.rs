@@ -1,0 +1,114 @@
+//! Sorts values into classes, and gives each class its colour and its line in a legend.
+//!
+//! Both colour ramps change steadily in lightness, so that they can be read in grey print and
+//! with any kind of colour blindness.
+
+use serde::Serialize;
+
+/// From the smallest pipe to the largest.
+const COOL: [u32; 5] = [0x7c_cf_b8, 0x2f_a6_c4, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
+/// From the lowest pressure, which should catch the eye, to the highest.
+const WARM: [u32; 5] = [0x8f_10_2b, 0xd9_3a_26, 0xf5_85_2f, 0xf9_c2_55, 0xf7_ec_b0];
+/// Up to this many different diameters get a class each.
+const MOST_SIZES: usize = 18;
+const MOST_BANDS: f64 = 8.0;
+/// The widest line is this many times the thinnest.
+const WIDTH_RATIO: f64 = 4.0;
+
+/// One line of a legend.
+#[derive(Serialize)]
+pub struct Class {
+    pub label: String,
+    /// As `#rrggbb`.
+    pub colour: String,
+    /// The width of a pipe's line, relative to the thinnest.
+    pub weight: f64,
+    /// The lowest value of the class. The first class also takes all below.
+    #[serde(skip)]
+    from: f64,
+}
+
+/// Classes in rising order.
+#[derive(Serialize)]
+pub struct Legend {
+    pub title: String,
+    pub classes: Vec<Class>,
+}
+
+impl Legend {
+    /// For pipe diameters in `unit`: a class for each, or for each run of them if there are many.
+    pub fn of_diameters(diameters: impl Iterator<Item = f64>, unit: &str) -> Self {
+        let mut sizes: Vec<_> = diameters.collect();
+        sizes.sort_by(f64::total_cmp);
+        sizes.dedup_by(|larger, smaller| *larger - *smaller < 0.005);
+        let runs = sizes.chunks(sizes.len().div_ceil(MOST_SIZES).max(1)).map(|run| match run {
+            [low, .., high] => (*low, format!("{} – {}", number(*low), number(*high))),
+            _ => (run[0], number(run[0])),
+        });
+        Self::new(format!("Diameter ({unit})"), runs.collect(), &COOL)
+    }
+
+    /// For pressures in `unit`: equal bands between round numbers. The outer ones are open, so
+    /// that a few extreme nodes do not squeeze the rest into one band.
+    pub fn of_pressures(title: String, pressures: impl Iterator<Item = f64>) -> Self {
+        let mut sorted: Vec<_> = pressures.collect();
+        sorted.sort_by(f64::total_cmp);
+        let outliers = sorted.len() / 50;
+        let usual = &sorted[outliers..sorted.len() - outliers];
+        let [low, high] = [usual.first(), usual.last()].map(|end| end.copied().unwrap_or(0.0));
+        let step = round_below(2.5 * ((high - low) / MOST_BANDS).max(0.05));
+        let first = (low / step).floor() + 1.0;
+        let count = ((high / step).ceil() - first).clamp(1.0, MOST_BANDS) as usize;
+        Self::bands(title, &Vec::from_iter((0..count).map(|index| (first + index as f64) * step)))
+    }
+
+    /// The bands below, between and above some rising limits.
+    pub fn bands(title: String, limits: &[f64]) -> Self {
+        let below = limits.first().map(|&limit| (f64::MIN, format!("below {}", number(limit))));
+        let others = limits.iter().enumerate().map(|(index, &from)| match limits.get(index + 1) {
+            Some(&to) => (from, format!("{} to {}", number(from), number(to))),
+            None => (from, format!("{} or more", number(from))),
+        });
+        Self::new(title, below.into_iter().chain(others).collect(), &WARM)
+    }
+
+    fn new(title: String, classes: Vec<(f64, String)>, ramp: &[u32]) -> Self {
+        let last = classes.len() as f64 - 1.0;
+        let classes = classes.into_iter().enumerate().map(|(index, (from, label))| {
+            let place = if last > 0.0 { index as f64 / last } else { 0.5 };
+            let weight = 1.0 + (WIDTH_RATIO - 1.0) * place * (last / 8.0).min(1.0);
+            Class { label, colour: blend(ramp, place), weight, from }
+        });
+        Self { title, classes: classes.collect() }
+    }
+
+    pub fn class_of(&self, value: f64) -> usize {
+        self.classes.partition_point(|class| class.from <= value).saturating_sub(1)
+    }
+}
+
+/// The colour at a place from 0 to 1 along a ramp.
+fn blend(ramp: &[u32], place: f64) -> String {
+    let position = place * (ramp.len() - 1) as f64;
+    let index = (position as usize).min(ramp.len() - 2);
+    let [red, green, blue] = [16, 8, 0].map(|shift| {
+        let [from, to] = [index, index + 1].map(|stop| f64::from(ramp[stop] >> shift & 0xff));
+        (from + (to - from) * (position - index as f64)).round() as u8
+    });
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// The greatest of 1, 2 or 5 times a power of ten that is not above `value`.
+pub fn round_below(value: f64) -> f64 {
+    let power = 10_f64.powf(value.log10().floor());
+    [5.0, 2.0].map(|digit| digit * power).into_iter().find(|&r| r <= value).unwrap_or(power)
+}
+
+/// At most two decimals, and no trailing zeros.
+pub fn number(value: f64) -> String {
+    if value.abs() < 1e9 {
+        ((value * 100.0).round() / 100.0 + 0.0).to_string()
+    } else {
+        format!("{value:.2e}")
+    }
+}

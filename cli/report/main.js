@@ -1,0 +1,191 @@
+// Fills the page from the data that mod.rs embeds. Quantities arrive in the network file's units.
+
+const data = JSON.parse(byId("data").textContent);
+const { units } = data;
+const sizedCount = data.links.filter((link) => link.isSized).length;
+/** The design on show. */
+let design;
+
+const quantity = (value, decimals, unit) => `${fixed(value, decimals)} ${unit}`;
+
+/** The catalogue size of a sized pipe, a fixed link's own, or nothing for a pipe left unbuilt. */
+function sizeOf(link) {
+  return data.links[link].isSized ? data.sizes[design.sizes[link]] : data.links[link];
+}
+
+function describeNode(node) {
+  const { id, kind, elevation } = data.nodes[node];
+  const [pressure, margin] = [design.pressures[node], design.margins[node]];
+  const lowest = pressure === null ? "none" : quantity(pressure, 2, units.pressure);
+  return [`${kind} ${id}`, [
+    [kind === "Reservoir" ? "Head" : "Elevation", quantity(elevation, 2, units.length)],
+    kind === "Junction" && ["Lowest pressure", lowest],
+    margin !== null && ["Margin", quantity(margin, 2, units.pressure)],
+  ]];
+}
+
+function describeLink(link) {
+  const { id, kind, ends, length, isSized } = data.links[link];
+  const size = sizeOf(link);
+  const hasBore = size && kind !== "Pump";
+  return [`${kind} ${id}`, [
+    ["Nodes", ends.map((node) => data.nodes[node].id).join(" – ")],
+    kind === "Pipe" && ["Length", quantity(length, 1, units.length)],
+    size?.name && ["Type", size.name],
+    hasBore && ["Diameter", `${size.diameter} ${units.diameter}${isSized ? "" : ", fixed"}`],
+    hasBore && ["Greatest velocity", quantity(design.velocities[link], 2, units.velocity)],
+    isSized && ["Cost", size ? money(size.price * length) : "not built"],
+  ]];
+}
+
+function drawScaleBar(pixelsPerUnit) {
+  const lengthPerPixel = data.map.lengthPerUnit / pixelsPerUnit;
+  const length = roundBelow(140 * lengthPerPixel);
+  byId("scale-bar").style.width = `${length / lengthPerPixel}px`;
+  byId("scale-label").textContent = `${length.toLocaleString("en")} ${units.length}`;
+}
+
+const map = new MapView(
+  byId("map"),
+  data,
+  ({ node, link }) => (node === undefined ? describeLink(link) : describeNode(node)),
+  (pixelsPerUnit) => data.map.lengthPerUnit && drawScaleBar(pixelsPerUnit),
+);
+
+const legendLine = (sample, text) =>
+  html("p", {}, svg("svg", { viewBox: "-13 -8.5 26 17" }, sample), text);
+
+/** Lists the classes that the design uses. */
+function drawLegends() {
+  const line = (stroke, width, dashes = "none") =>
+    svg("path", { d: "M-12 0h24", stroke, "stroke-width": width, "stroke-dasharray": dashes });
+  const dot = (fill) => svg("circle", { r: 5, fill, stroke: INK, "stroke-width": 0.6 });
+  const used = ({ classes }, groups) => classes.filter((_, index) => groups[index + 1].length);
+  const hasClosed = map.linkGroups[0].some((link) => data.links[link].kind === "Pipe");
+  byId("pipe-legend").replaceChildren(
+    html("h3", {}, data.diameters.title),
+    ...used(data.diameters, map.linkGroups).map(({ colour, weight, label }) =>
+      legendLine(line(colour, 1.7 * weight), label)),
+    hasClosed ? legendLine(line(FAINT, 1.7, "4 4"), "closed or not built") : "",
+  );
+
+  const toggle = Object.assign(html("input", { type: "checkbox" }), { checked: map.showsJunctions });
+  toggle.addEventListener("change", () => Object.assign(map, { showsJunctions: toggle.checked }).redraw());
+  byId("junction-legend").replaceChildren(
+    html("h3", {}, html("label", {}, toggle, data.margins.title)),
+    ...used(data.margins, map.nodeGroups).map(({ colour, label }) => legendLine(dot(colour), label)),
+    map.nodeGroups[0].length ? legendLine(dot(FAINT), "no limit or cut off") : "",
+  );
+
+  byId("symbol-legend").replaceChildren(...data.symbols.map(({ name, fill, outline }) => {
+    const style = { fill, stroke: INK, "stroke-width": 2.4, transform: "scale(0.6)" };
+    return legendLine(svg("path", { d: outline, ...style }), name);
+  }));
+}
+
+/** Fills a table and returns the rows of its body. Columns of figures are set flush right. */
+function drawTable(table, { rows: [header, ...rows] }) {
+  const isNumeric = header.map((_, column) => rows.every((row) => /^[-+]?\d|^-?$/.test(row[column])));
+  const row = (tag, cells) => html("tr", {}, ...cells.map((text, column) =>
+    html(tag, { class: column > 0 && isNumeric[column] ? "number" : "" }, text)));
+  const body = rows.map((cells) => row("td", cells));
+  table.replaceChildren(html("thead", {}, row("th", header)), html("tbody", {}, ...body));
+  return body;
+}
+
+function drawLimits() {
+  drawTable(byId("limits"), design.limits).forEach((row, index) => {
+    const [element, isMissed] = design.tightest[index];
+    row.classList.toggle("bad", isMissed);
+    if (!element) return;
+    filled(row, { tabindex: 0, title: "Show on the map" }, []);
+    row.addEventListener("click", () => map.focus(element));
+    row.addEventListener("keydown", ({ key }) => key === "Enter" && map.focus(element));
+  });
+}
+
+function drawBill() {
+  const dearest = Math.max(...design.costs.map(([, cost]) => cost)) || 1;
+  const rows = drawTable(byId("bill"), design.bill);
+  design.costs.forEach(([size, cost], index) => {
+    const colour = data.diameters.classes[data.sizes[size]?.class]?.colour ?? FAINT;
+    const bar = html("div", { style: `width: ${(100 * cost) / dearest}%; background: ${colour}` });
+    rows[index].append(html("td", { class: "share" }, bar));
+  });
+  const totals = [fixed(sizedCount, 0), fixed(design.length, 1), fixed(design.cost, 2)];
+  const label = html("td", { colspan: design.bill.rows[0].length - totals.length }, "Total");
+  const cells = totals.map((total) => html("td", { class: "number" }, total));
+  byId("bill").append(html("tfoot", {}, html("tr", {}, label, ...cells)));
+}
+
+function showDesign(index) {
+  design = data.designs[index];
+  const margins = design.margins.filter((margin) => margin !== null);
+  const leastMargin = margins.reduce((a, b) => Math.min(a, b), Infinity);
+  byId("figures").replaceChildren(...terms([
+    ["Cost", money(design.cost)],
+    design.feasible ? ["Limits", "all met", "good"] : ["Limits", "not met", "bad"],
+    margins.length && ["Least pressure margin", quantity(leastMargin, 2, units.pressure)],
+    design.resilience !== null && ["Resilience", fixed(design.resilience, 3)],
+    ["Pipes sized", fixed(sizedCount, 0)],
+  ]));
+  map.show((link) => sizeOf(link)?.class, (node) => design.marginClasses[node]);
+  drawLegends();
+  drawLimits();
+  drawBill();
+}
+
+/** A large network's page holds only some of the front's designs; a click picks the nearest. */
+function drawFront() {
+  const slider = Object.assign(byId("design"), { max: data.designs.length - 1 });
+  const ring = drawChart(byId("front"), data.front, {
+    titles: ["Cost", "Resilience"],
+    describe: ([cost, resilience]) => ["Design", [["Cost", money(cost)], ["Resilience", fixed(resilience, 4)]]],
+    onPick([cost]) {
+      const gaps = data.designs.map((other) => Math.abs(other.cost - cost));
+      choose(gaps.indexOf(Math.min(...gaps)));
+    },
+  });
+  function choose(index) {
+    slider.value = index;
+    showDesign(index);
+    ring([design.cost, design.resilience]);
+  }
+  slider.addEventListener("input", () => choose(slider.valueAsNumber));
+  choose(0);
+}
+
+function drawHistory() {
+  drawChart(byId("history"), data.history, {
+    titles: ["Time (s)", "Least feasible cost"],
+    mayBeLogarithmic: true,
+    describe: ([seconds, cost]) => [`After ${fixed(seconds, 3)} s`, [["Cost", money(cost)]]],
+  });
+}
+
+/** Nodes and links may share an ID, so asking again goes on to the link. */
+function findId(event) {
+  event.preventDefault();
+  const input = byId("find");
+  const [node, link] = [data.nodes, data.links].map((all) => all.findIndex(({ id }) => id === input.value.trim()));
+  if (link >= 0 && (node < 0 || map.marked?.node === node)) map.focus({ link });
+  else if (node >= 0) map.focus({ node });
+  else input.setCustomValidity("No node or link has this ID.");
+  input.reportValidity();
+}
+
+document.title = `${data.name} – HydroGen report`;
+byId("name").textContent = data.name;
+byId("facts").append(...terms(data.facts.filter(([term]) => !["Cost", "Resilience"].includes(term))));
+byId("caveat").textContent = data.map.caveat;
+byId("scale-bar").hidden = !data.map.lengthPerUnit;
+byId("front-card").hidden = !data.front.length;
+byId("history-card").hidden = !data.history.length;
+byId("tools").addEventListener("submit", findId);
+byId("find").addEventListener("input", ({ target }) => target.setCustomValidity(""));
+byId("zoom-in").addEventListener("click", () => map.zoomBy(1.5));
+byId("zoom-out").addEventListener("click", () => map.zoomBy(1 / 1.5));
+byId("zoom-fit").addEventListener("click", () => map.fit());
+if (data.front.length) drawFront();
+else showDesign(0);
+if (data.history.length) drawHistory();
