@@ -12,6 +12,8 @@ pub(super) const FOOT_PER_CFS: f64 = METRES_PER_FOOT / M3S_PER_CFS;
 pub(super) const CLOSED_SLOPE: f64 = 1e8 * FOOT_PER_CFS;
 /// Near zero flow the law turns linear, which keeps Newton's method regular (EPANET's RQTOL).
 pub(super) const MIN_SLOPE: f64 = 1e-7 * FOOT_PER_CFS;
+/// An open valve without a minor loss.
+pub(super) const OPEN_SLOPE: f64 = 1e-6 * FOOT_PER_CFS;
 /// Files mark pipes that are yet to be sized with diameters like 0.0001. They carry no water.
 pub(super) const PLACEHOLDER_DIAMETER_M: f64 = 5e-5;
 
@@ -48,6 +50,20 @@ impl Law {
         roughness_term: 0.0,
         reynolds_per_m3s: 0.0,
     };
+
+    /// An open valve, with a loss of `quadratic` for each squared flow.
+    pub(super) fn valve(quadratic: f64) -> Self {
+        let least_slope = if quadratic > 0.0 { MIN_SLOPE } else { OPEN_SLOPE };
+        Self {
+            least_slope,
+            quadratic: quadratic.min(CLOSED_SLOPE / M3S_PER_CFS),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn minor_loss_m(&self, flow_m3s: f64) -> f64 {
+        self.quadratic * flow_m3s * flow_m3s
+    }
 
     pub(crate) fn is_closed(&self) -> bool {
         self.least_slope == CLOSED_SLOPE
@@ -132,7 +148,7 @@ impl Friction {
     }
 
     /// The head loss per squared flow of a minor loss coefficient of 1.
-    pub(super) fn quadratic_per_minor_loss(&self, diameter_m: f64) -> f64 {
+    pub(super) fn minor_loss(&self, diameter_m: f64) -> f64 {
         self.minor_loss_factor / (diameter_m * diameter_m * diameter_m * diameter_m)
     }
 
@@ -160,7 +176,7 @@ impl Friction {
                     self.resistance_factor * roughness * roughness * radius_term / diameter_4;
             }
         }
-        Bore { per_metre, quadratic_per_minor_loss: self.quadratic_per_minor_loss(diameter_m) }
+        Bore { per_metre, quadratic_per_minor_loss: self.minor_loss(diameter_m) }
     }
 
     /// One pipe's loss, bit for bit what [`Friction::losses`] gives.

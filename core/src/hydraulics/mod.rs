@@ -1,22 +1,37 @@
 //! Heads and flows.
 //!
 //! A [`Skeleton`] analyses a network's topology once. A [`Solver`] then finds its steady state, and
-//! finds it again after a change, starting from the last one.
+//! finds it again after a change, starting from the last one. A [`Simulation`] takes a solver
+//! through the network's duration.
 
+mod boundaries;
+mod controls;
+mod curve;
+mod devices;
+mod error;
 mod friction;
+mod links;
+mod loads;
 mod newton;
+mod outlets;
 mod power;
 mod response;
+mod results;
+mod rules;
 mod simulation;
 mod skeleton;
 mod solver;
 mod sparse;
+mod status;
+mod supply;
+mod tanks;
 
+pub use error::SolveError;
 pub(crate) use friction::{Bore, Friction, Law};
 pub(crate) use response::{OperatingPoint, Response, Tap};
 pub use simulation::{Simulation, Step};
 pub use skeleton::Skeleton;
-pub use solver::{SolveError, Solver};
+pub use solver::Solver;
 
 #[cfg(test)]
 mod tests;

@@ -3,12 +3,18 @@
 //! Between steps, every pipe's loss is that of its present flow. So the imbalance of energy is
 //! always known exactly, and a re-solve begins without evaluating anything.
 
+use super::devices::Device;
 use super::friction::{Friction, Law, Laws, Loss};
+use super::outlets::Outlet;
 use super::skeleton::Skeleton;
 use super::sparse::Factor;
-use crate::memory::Arena;
+use crate::memory::{Arena, List};
+use crate::network::LinkKind;
 use crate::simd::{LANES, vectorised};
 use core::ops::Range;
+
+/// The error that stands for flows which may be anywhere out of balance, and forces a step.
+pub(super) const UNBALANCED_M: f64 = 1e300;
 
 /// The unknowns, by slot and by place.
 pub(super) struct State<'m> {
@@ -45,17 +51,25 @@ pub(super) struct Newton<'m> {
     /// What each place draws, counting the branches and, for a row, the chains that end at it.
     draws_m3s: &'m mut [f64],
     /// By edge: the head across it less its losses; during a step, its change of flow.
-    imbalances: &'m mut [f64],
+    pub(super) imbalances: &'m mut [f64],
     /// By edge: the inverse of its gradient, as last factored.
     pub(super) conductances: &'m mut [f64],
     /// By edge: its entry in the matrix.
     pub(super) entries: &'m mut [u32],
-    head_changes_m: &'m mut [f64],
+    pub(super) head_changes_m: &'m mut [f64],
     pub(super) factor: Factor<'m>,
+    pub(super) devices: List<'m, Device>,
+    pub(super) outlets: &'m mut [Outlet],
+    /// By row and source, if any valve can hold a head: a further right-hand side.
+    pub(super) echoes_m: &'m mut [[f64; 1]],
+    /// How far the flows are out of balance at the rows, as an error of head.
+    pub(super) mass_error_m: f64,
 }
 
 impl<'m> Newton<'m> {
     pub(super) fn layout(arena: &mut Arena<'m>, skeleton: &'m Skeleton<'m>) -> Self {
+        let kinds = skeleton.network.links().iter().map(|link| link.kind);
+        let holds_heads = kinds.clone().any(|kind| matches!(kind, LinkKind::Prv | LinkKind::Psv));
         Self {
             skeleton,
             friction: Friction::new(skeleton.network.options()),
@@ -67,11 +81,16 @@ impl<'m> Newton<'m> {
             entries: arena.take(skeleton.edges()),
             head_changes_m: arena.take(skeleton.kept),
             factor: Factor::layout(arena, &skeleton.pattern, skeleton.kept - skeleton.rows),
+            devices: arena.list(kinds.filter(|kind| !kind.is_pipe()).count()),
+            outlets: arena.take(Outlet::all(skeleton).count()),
+            echoes_m: arena.take(if holds_heads { skeleton.kept } else { 0 }),
+            mass_error_m: UNBALANCED_M,
         }
     }
 
-    /// Finds each edge's entry in the matrix, once.
-    pub(super) fn index(&mut self) {
+    /// Finds each edge's entry in the matrix, and the outlets, once.
+    pub(super) fn start(&mut self) {
+        self.outlets.iter_mut().zip(Outlet::all(self.skeleton)).for_each(|(own, new)| *own = new);
         self.factor.index(&self.skeleton.pattern);
         for (entry, &[from, to]) in self.entries.iter_mut().zip(self.skeleton.edge_ends) {
             *entry = self.factor.entry(from, to);
@@ -108,6 +127,10 @@ impl<'m> Newton<'m> {
                 draws[end as usize] += draw;
             }
         }
+        for outlet in &mut *self.outlets {
+            outlet.set_demand(demands_m3s[outlet.row as usize]);
+        }
+        self.mass_error_m = UNBALANCED_M;
         self.evaluate(0..skeleton.slot_links.len());
     }
 
@@ -120,17 +143,19 @@ impl<'m> Newton<'m> {
             &mut self.state.losses_m.as_chunks_mut().0[blocks.clone()],
             &mut self.state.gradients.as_chunks_mut().0[blocks],
         );
+        self.evaluate_devices();
     }
 
     /// Sums the energy imbalance over the edges, ready for a step. With mass in balance this bounds
     /// the error in every head, since an imbalance in one edge moves no head by more than itself.
     pub(super) fn imbalance_m(&mut self) -> f64 {
+        let others_m = self.mass_error_m + self.boundary_imbalance_m();
         vectorised(
             #[inline(always)]
             || {
                 let (skeleton, heads) = (self.skeleton, &*self.state.heads_m);
                 sum_along_edges(skeleton, self.state.losses_m, self.imbalances);
-                let mut total = 0.0;
+                let mut total = others_m;
                 for (imbalance, &[from, to]) in self.imbalances.iter_mut().zip(skeleton.edge_ends) {
                     let (from, to) = (heads[from as usize], heads[to as usize]);
                     *imbalance = from - to - *imbalance;
@@ -168,29 +193,41 @@ impl<'m> Newton<'m> {
                 }
             },
         );
+        self.assemble_boundaries();
     }
 
-    /// Solves the assembled system, and moves the heads and flows.
-    pub(super) fn advance(&mut self) {
+    /// Solves the assembled system, and moves the heads, and the flows by a `share` of their change.
+    pub(super) fn advance(&mut self, share: f64) {
+        self.mass_error_m *= 1.0 - share;
         vectorised(
             #[inline(always)]
             || {
                 self.factor.eliminate();
                 self.factor.back_substitute(self.head_changes_m);
+                if !self.echoes_m.is_empty() {
+                    self.collect_debts();
+                }
                 let (skeleton, changes) = (self.skeleton, &*self.head_changes_m);
                 add(self.state.heads_m, changes);
                 let edges = skeleton.edge_ends.iter().zip(&*self.conductances);
                 for (imbalance, (&[from, to], conductance)) in self.imbalances.iter_mut().zip(edges)
                 {
                     let across = changes[from as usize] - changes[to as usize];
-                    *imbalance = conductance * (*imbalance + across);
+                    *imbalance = share * conductance * (*imbalance + across);
                 }
                 for layer in skeleton.layers() {
                     add(&mut self.state.flows_m3s[layer], self.imbalances);
                 }
             },
         );
+        self.advance_boundaries(share);
         self.evaluate(0..self.skeleton.branches().start);
+    }
+
+    /// The first link of the edge that is furthest from balance. Follows [`Newton::imbalance_m`].
+    pub(super) fn worst_link(&self) -> Option<usize> {
+        let edges = self.imbalances.iter().zip(self.skeleton.slot_links);
+        edges.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs())).map(|(_, &link)| link as usize)
     }
 
     /// Works out the heads inside the chains from those of the rows.

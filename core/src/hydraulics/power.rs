@@ -117,6 +117,15 @@ impl Power {
     }
 }
 
+/// Any power of an `x` that is not negative, quickly for those of orifices.
+pub(super) fn any_power(x: f64, exponent: f64) -> f64 {
+    match exponent {
+        0.5 => libm::sqrt(x),
+        2.0 => x * x,
+        _ => libm::pow(x, exponent),
+    }
+}
+
 /// The natural logarithm of each `x`, which must be positive.
 #[inline(always)]
 pub(super) fn ln<const N: usize>(x: [f64; N]) -> [f64; N] {

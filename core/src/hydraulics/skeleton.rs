@@ -211,8 +211,7 @@ impl<'m> Reduction<'m> {
         // A node must be a row if a pump or valve meets it, or its outflow depends on its head.
         let devices = network.links().iter().filter(|link| !link.kind.is_pipe());
         let emitters = (0..network.nodes().len()).filter(|&n| network.nodes()[n].emitter_m3s > 0.0);
-        let dependent = network.options().pressure_dependence.map(|_| network.demands());
-        let demands = dependent.into_iter().flatten().map(|demand| demand.node as usize);
+        let demands = 0..network.options().pressure_dependence.map_or(0, |_| network.nodes().len());
         for node in devices.flat_map(|link| link.ends()).chain(emitters).chain(demands) {
             if self.degrees[node] != 0 {
                 self.degrees[node] = UNSET;

@@ -1,0 +1,84 @@
+//! Simple controls on the clock and on tanks. Those on junctions act within a solve.
+
+use super::Solver;
+use super::links::Mode;
+use super::tanks::{STILL_M3S, Storage};
+use crate::network::{Action, Control, Network, Trigger};
+
+pub(super) const DAY_S: u32 = 86_400;
+
+/// The time of day at a time since the start.
+pub(super) fn clock_s(network: &Network, time_s: u32) -> u32 {
+    (time_s % DAY_S + network.options().times.start_clock_s % DAY_S) % DAY_S
+}
+
+/// The time until a control on the clock acts, which is 0 if it does now.
+fn wait_s(network: &Network, control: &Control, time_s: u32) -> Option<u32> {
+    // Decimal hours that stand for a whole second may fall just short of it.
+    let at_s = (control.threshold + 1e-6) as u32;
+    match control.trigger {
+        Trigger::ElapsedTime => at_s.checked_sub(time_s),
+        Trigger::ClockTime => Some((at_s % DAY_S + DAY_S - clock_s(network, time_s)) % DAY_S),
+        Trigger::Below | Trigger::Above => None,
+    }
+}
+
+/// The source that a control watches, and 1 if it acts above its level or -1 if below.
+fn watched_source(network: &Network, control: &Control) -> Option<(usize, f64)> {
+    let sign = match control.trigger {
+        Trigger::Above => 1.0,
+        Trigger::Below => -1.0,
+        Trigger::ElapsedTime | Trigger::ClockTime => return None,
+    };
+    control.node.get().filter(|&node| network.nodes()[node].is_source()).map(|node| (node, sign))
+}
+
+impl Solver<'_> {
+    fn would_change(&self, action: &Action) -> bool {
+        let (link, order) = (action.link as usize, self.order_of(action));
+        order != self.order(link) || order.0 != self.links[link].mode
+    }
+
+    /// Applies the controls that act at a time. A tank counts as at a level if a second of its last
+    /// inflow would take it there.
+    pub(super) fn apply_controls(&mut self, time_s: u32, inflows_m3s: &[f64]) {
+        let network = self.network();
+        for control in network.controls() {
+            let acts = match watched_source(network, control) {
+                None => wait_s(network, control, time_s) == Some(0),
+                Some((node, sign)) => {
+                    let level_m = self.raw_head_m(node) - network.nodes()[node].elevation_m;
+                    let is_near = |tank: Storage| {
+                        let inflow_m3s = inflows_m3s.get(tank.index).map_or(0.0, |it| it.abs());
+                        sign * tank.room_m3(self, control.threshold) <= inflow_m3s
+                    };
+                    sign * (control.threshold - level_m) <= 1e-9
+                        || Storage::at(network, node).is_some_and(is_near)
+                }
+            };
+            let (link, order) = (control.action.link as usize, self.order_of(&control.action));
+            // A link that has closed itself under the same order will open itself when it can.
+            if acts && (order != self.order(link) || order.0 == Mode::Active) {
+                self.obey(link, order, order.0);
+            }
+        }
+    }
+
+    /// Cuts a step from `time_s` short where a control would change a link.
+    pub(super) fn step_to_control_s(&self, time_s: u32, inflows_m3s: &[f64], step_s: u32) -> u32 {
+        let network = self.network();
+        let waits_s = network.controls().iter().filter_map(|control| {
+            let wait_s = match watched_source(network, control) {
+                None => wait_s(network, control, time_s)?,
+                Some((node, sign)) => {
+                    let tank = Storage::at(network, node)?;
+                    let inflow_m3s =
+                        Some(inflows_m3s[tank.index]).filter(|q| sign * q > STILL_M3S)?;
+                    libm::round(tank.room_m3(self, control.threshold) / inflow_m3s) as u32
+                }
+            };
+            ((1..step_s).contains(&wait_s) && self.would_change(&control.action)).then_some(wait_s)
+        });
+        waits_s.min().unwrap_or(step_s)
+    }
+}

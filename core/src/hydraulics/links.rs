@@ -1,0 +1,309 @@
+//! What each link has been told to do, what it does, and the law that follows.
+
+use super::devices::{self, Device, Regime};
+use super::friction::{Law, Loss, PLACEHOLDER_DIAMETER_M};
+use super::newton::UNBALANCED_M;
+use super::solver::Stale;
+use super::{Skeleton, SolveError, Solver};
+use crate::network::{
+    Action, Link, LinkKind, LinkStatus, Network, NetworkError, NodeKind, bore_area_m2, positive,
+};
+use bytemuck::{CheckedBitPattern, NoUninit, Zeroable};
+
+/// The speed at which a link's law is linearised when nothing is known of its flow.
+const TYPICAL_VELOCITY_MS: f64 = 0.3048;
+
+/// A status, with the finer kinds that the search for statuses needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, CheckedBitPattern, NoUninit)]
+#[repr(u8)]
+pub(super) enum Mode {
+    Open,
+    Closed,
+    /// A valve that follows its setting.
+    Active,
+    /// Closed by a tank at its limit, or by a lift that is too much for the pump.
+    Blocked,
+    /// A pressure sustaining valve that is open because nothing else feeds what is beyond it.
+    Forced,
+}
+
+impl Mode {
+    pub(super) fn is_closed(self) -> bool {
+        matches!(self, Self::Closed | Self::Blocked)
+    }
+}
+
+/// What a solver may change of a link.
+#[derive(Clone, Copy, CheckedBitPattern, NoUninit)]
+#[repr(C)]
+pub(super) struct LinkState {
+    pub(super) diameter_m: f64,
+    roughness: f64,
+    /// One more than its index among the devices; 0 if it is none.
+    device: u32,
+    /// Its order at time zero.
+    given: Mode,
+    /// Its order at present: `Open`, `Closed`, or for a valve `Active`.
+    pub(super) order: Mode,
+    /// What it does.
+    pub(super) mode: Mode,
+    /// Whether a control or rule can give it orders.
+    pub(super) is_controlled: bool,
+}
+
+/// An order with its setting, which means nothing to a pipe.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Order(pub(super) Mode, pub(super) f64);
+
+impl Order {
+    fn new(kind: LinkKind, status: LinkStatus, setting: f64) -> Self {
+        match (kind, status) {
+            (LinkKind::Pump, _) if status == LinkStatus::Closed || setting <= 0.0 => {
+                Self(Mode::Closed, 0.0)
+            }
+            (_, LinkStatus::Closed) => Self(Mode::Closed, setting),
+            (_, LinkStatus::Active) if kind.is_valve() && kind != LinkKind::Gpv => {
+                Self(Mode::Active, setting)
+            }
+            _ => Self(Mode::Open, setting),
+        }
+    }
+}
+
+fn actions<'n>(network: &'n Network) -> impl Iterator<Item = &'n Action> {
+    let in_rules =
+        network.rules().flat_map(|rule| rule.then_actions.iter().chain(rule.else_actions));
+    network.controls().iter().map(|control| &control.action).chain(in_rules)
+}
+
+fn switches_itself(network: &Network, link: &Link) -> bool {
+    let is_tank = |node: usize| network.nodes()[node].kind == NodeKind::Tank;
+    link.kind != LinkKind::Pipe
+        || (network.tanks().len() > 0 && link.ends().into_iter().any(is_tank))
+}
+
+/// A bound on the number of links whose status can change in a run.
+pub(super) fn most_switches(skeleton: &Skeleton) -> usize {
+    let network = skeleton.network;
+    let own = network.links().iter().filter(|link| switches_itself(network, link)).count();
+    (own + actions(network).count()).min(network.links().len())
+}
+
+impl Solver<'_> {
+    /// Gives every link the size and order that the network has for it.
+    pub(super) fn start_links(&mut self) {
+        let (skeleton, network) = (self.newton.skeleton, self.network());
+        actions(network).for_each(|action| self.links[action.link as usize].is_controlled = true);
+        for (index, link) in network.links().iter().enumerate() {
+            let (state, slot) = (&mut self.links[index], skeleton.berths[index].slot);
+            let Order(order, setting) = Order::new(link.kind, link.status, link.setting);
+            (state.diameter_m, state.roughness) = (link.diameter_m, link.roughness);
+            (state.given, state.order, state.mode) = (order, order, order);
+            if (slot as usize) < skeleton.slot_links.len() {
+                if state.is_controlled || switches_itself(network, link) {
+                    self.switches.add(index as u32);
+                }
+                if !link.kind.is_pipe() {
+                    let mut device: Device = bytemuck::checked::cast(<[u64; 10]>::zeroed());
+                    (device.link, device.slot) = (index as u32, slot);
+                    (device.setting, device.given_setting) = (setting, setting);
+                    if !device.fit(network, link) {
+                        self.fault.get_or_insert(SolveError::BadCurve { link: index });
+                        device.working_regime = Regime::Plain;
+                    }
+                    self.newton.devices.add(device);
+                    state.device = self.newton.devices.len() as u32;
+                }
+            }
+            self.update_law(index);
+        }
+    }
+
+    /// Gives a pipe another diameter and roughness.
+    pub fn set_pipe(
+        &mut self,
+        link: usize,
+        diameter_m: f64,
+        roughness: f64,
+    ) -> Result<(), NetworkError> {
+        if !self.network().links().get(link).is_some_and(|link| link.kind.is_pipe()) {
+            return Err(NetworkError::BadIndex("pipe"));
+        }
+        positive(diameter_m, "diameter")?;
+        positive(roughness, "roughness")?;
+        (self.links[link].diameter_m, self.links[link].roughness) = (diameter_m, roughness);
+        self.update_law(link);
+        Ok(())
+    }
+
+    /// Opens or closes a link, or has a valve follow its setting, now and at time zero. A pump that
+    /// was at rest opens at full speed.
+    pub fn set_status(&mut self, link: usize, status: LinkStatus) -> Result<(), NetworkError> {
+        let kind = self.network().links().get(link).ok_or(NetworkError::BadIndex("link"))?.kind;
+        let setting = self.order(link).1;
+        let setting = if kind == LinkKind::Pump && setting == 0.0 { 1.0 } else { setting };
+        self.give(link, Order::new(kind, status, setting));
+        Ok(())
+    }
+
+    /// Gives a pump a speed or a valve a setting to follow (see [`LinkKind`]), now and at time zero.
+    pub fn set_setting(&mut self, link: usize, setting: f64) -> Result<(), NetworkError> {
+        let kind = self.network().links().get(link).map(|link| link.kind);
+        let Some(kind) = kind.filter(|&kind| !kind.is_pipe() && kind != LinkKind::Gpv) else {
+            return Err(NetworkError::BadIndex("pump or valve with a setting"));
+        };
+        let is_pressure = matches!(kind, LinkKind::Prv | LinkKind::Psv);
+        if setting != 0.0 {
+            positive(if is_pressure { setting.abs() } else { setting }, "setting")?;
+        }
+        self.give(link, Order::new(kind, LinkStatus::Active, setting));
+        Ok(())
+    }
+
+    /// A pump's present speed or a valve's present setting; 0 for a pipe.
+    pub fn setting(&self, link: usize) -> f64 {
+        self.order(link).1
+    }
+
+    fn give(&mut self, link: usize, order: Order) {
+        self.links[link].given = order.0;
+        if let Some(device) = self.device_index(link) {
+            self.newton.devices[device].given_setting = order.1;
+        }
+        self.obey(link, order, order.0);
+    }
+
+    fn device_index(&self, link: usize) -> Option<usize> {
+        (self.links[link].device as usize).checked_sub(1)
+    }
+
+    pub(super) fn device(&self, link: usize) -> Option<&Device> {
+        Some(&self.newton.devices[self.device_index(link)?])
+    }
+
+    pub(super) fn order(&self, link: usize) -> Order {
+        Order(self.links[link].order, self.device(link).map_or(0.0, |device| device.setting))
+    }
+
+    /// The order that a control's or rule's action amounts to.
+    pub(super) fn order_of(&self, action: &Action) -> Order {
+        let link = action.link as usize;
+        let kind = self.network().links()[link].kind;
+        match action.status {
+            LinkStatus::Open if kind == LinkKind::Pump => Order(Mode::Open, 1.0),
+            LinkStatus::Active if kind.is_pipe() => {
+                Order(if action.setting == 0.0 { Mode::Closed } else { Mode::Open }, 0.0)
+            }
+            LinkStatus::Active => Order::new(kind, LinkStatus::Active, action.setting),
+            status => Order::new(kind, status, self.order(link).1),
+        }
+    }
+
+    /// Gives a link an order, and the mode to start from.
+    pub(super) fn obey(&mut self, link: usize, order: Order, mode: Mode) {
+        if self.order(link) == order && self.links[link].mode == mode {
+            return;
+        }
+        self.supply.doubt_paths();
+        (self.links[link].order, self.links[link].mode) = (order.0, mode);
+        if let Some(device) = self.device_index(link) {
+            self.newton.devices[device].setting = order.1;
+        }
+        self.update_law(link);
+    }
+
+    /// Undoes what controls, rules and the solution have done to the links.
+    pub(super) fn restore_links(&mut self) {
+        for index in 0..self.switches.len() {
+            let link = self.switches[index] as usize;
+            let setting = self.device(link).map_or(0.0, |device| device.given_setting);
+            self.obey(link, Order(self.links[link].given, setting), self.links[link].given);
+        }
+    }
+
+    fn update_law(&mut self, link: usize) {
+        let (state, model) = (self.links[link], &self.network().links()[link]);
+        if let Some(device) = self.device_index(link) {
+            self.update_device(link, device);
+        } else if state.mode.is_closed() || !model.kind.is_pipe() {
+            self.install_law(link, Law::CLOSED);
+        } else {
+            let bore = self.friction().bore(state.diameter_m, state.roughness);
+            self.install_law(link, bore.law(model.length_m, model.minor_loss));
+        }
+    }
+
+    fn install_law(&mut self, link: usize, law: Law) {
+        let skeleton = self.newton.skeleton;
+        let slot = skeleton.berths[link].slot as usize;
+        let was_closed = self.newton.law(slot).is_closed();
+        self.newton.set_law(slot, law);
+        if was_closed != law.is_closed() {
+            self.supply.doubt_paths();
+            if was_closed {
+                // The gradient at zero flow would make the link a short circuit.
+                self.newton.state.gradients[slot] = self.typical_loss(link).gradient;
+            }
+        }
+        let moves_flows = slot < skeleton.branches().start || !self.switches.is_empty();
+        self.stale = self.stale.max(if moves_flows { Stale::Flows } else { Stale::BranchHeads });
+    }
+
+    fn update_device(&mut self, link: usize, index: usize) {
+        let network = self.network();
+        let (model, state) = (&network.links()[link], &mut self.links[link]);
+        let device = &mut self.newton.devices[index];
+        let is_source = |node: u32| network.nodes()[node as usize].is_source();
+        let holds_source = (model.kind == LinkKind::Prv && is_source(model.to))
+            || (model.kind == LinkKind::Psv && is_source(model.from));
+        if holds_source && state.mode == Mode::Active {
+            state.mode = Mode::Open;
+        }
+        let works = match model.kind {
+            _ if state.mode.is_closed() => false,
+            LinkKind::Prv | LinkKind::Psv | LinkKind::Fcv => state.mode == Mode::Active,
+            LinkKind::Pbv => state.order == Mode::Active,
+            _ => true,
+        };
+        let regime = if works { device.working_regime } else { Regime::Plain };
+        if core::mem::replace(&mut device.regime, regime) != regime
+            && let Some(flow_m3s) = device.likely_flow_m3s()
+        {
+            self.newton.state.flows_m3s[device.slot as usize] = flow_m3s;
+        }
+        let minor_loss = match (model.kind, state.order) {
+            (LinkKind::Tcv, Mode::Active) => device.setting.max(0.0),
+            (LinkKind::Pcv, Mode::Active) if device.setting <= 0.0 => f64::INFINITY,
+            (LinkKind::Pcv, Mode::Active) => {
+                let opening = devices::opening(network, model, device.setting);
+                model.minor_loss / (opening * opening)
+            }
+            _ => model.minor_loss,
+        };
+        let law = match model.kind {
+            _ if state.mode.is_closed() => Law::CLOSED,
+            LinkKind::Pump => Law::valve(0.0),
+            _ => Law::valve(minor_loss * self.newton.friction.minor_loss(model.diameter_m)),
+        };
+        self.install_law(link, law);
+        self.newton.evaluate_device(index);
+        self.newton.mass_error_m = UNBALANCED_M;
+    }
+
+    pub(super) fn typical_loss(&self, link: usize) -> Loss {
+        let law = self.newton.law(self.newton.skeleton.berths[link].slot as usize);
+        let flow_m3s = TYPICAL_VELOCITY_MS * bore_area_m2(self.links[link].diameter_m);
+        self.friction().loss(&law, flow_m3s)
+    }
+
+    /// Whether a link is a pipe that is yet to be sized.
+    pub(super) fn is_placeholder(&self, link: usize) -> bool {
+        self.links[link].diameter_m < PLACEHOLDER_DIAMETER_M
+            && self.network().links()[link].kind.is_pipe()
+    }
+
+    /// Whether water can pass a link in the solution.
+    pub(super) fn carries(&self, link: usize) -> bool {
+        !self.links[link].mode.is_closed() && !self.is_placeholder(link)
+    }
+}

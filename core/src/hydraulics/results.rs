@@ -1,0 +1,112 @@
+//! Reading a solution.
+
+use super::Solver;
+use super::links::Mode;
+use crate::network::{LinkStatus, bore_area_m2};
+
+impl Solver<'_> {
+    /// The Newton iterations that the last solve took.
+    pub fn iterations(&self) -> u32 {
+        self.iterations
+    }
+
+    /// A node's head, unless it is cut off from every source.
+    #[inline]
+    pub fn head_m(&self, node: usize) -> Option<f64> {
+        self.supply.has_head(node).then(|| self.raw_head_m(node))
+    }
+
+    /// A node's head. Where it is cut off, this is far below zero if there is a demand.
+    #[inline]
+    pub(crate) fn raw_head_m(&self, node: usize) -> f64 {
+        self.newton.state.heads_m[self.newton.skeleton.places[node] as usize]
+    }
+
+    /// A node's head above its elevation, unless it is cut off from every source.
+    #[inline]
+    pub fn pressure_m(&self, node: usize) -> Option<f64> {
+        Some(self.head_m(node)? - self.network().nodes()[node].elevation_m)
+    }
+
+    /// Writes the heads of as many nodes as fit, with NaN for those that are cut off.
+    pub fn heads_m(&self, heads_m: &mut [f64]) {
+        for (head_m, &place) in heads_m.iter_mut().zip(self.newton.skeleton.places) {
+            *head_m = self.newton.state.heads_m[place as usize];
+        }
+        for node in self.supply.headless_nodes() {
+            if let Some(head_m) = heads_m.get_mut(node) {
+                *head_m = f64::NAN;
+            }
+        }
+    }
+
+    /// Writes the pressure heads of as many nodes as fit, with NaN for those that are cut off.
+    pub fn pressures_m(&self, pressures_m: &mut [f64]) {
+        self.heads_m(pressures_m);
+        for (pressure_m, node) in pressures_m.iter_mut().zip(self.network().nodes()) {
+            *pressure_m -= node.elevation_m;
+        }
+    }
+
+    /// What leaves the network at a node, its emitter included; negative for a source that supplies
+    /// it.
+    pub fn demand_m3s(&self, node: usize) -> f64 {
+        let (skeleton, network) = (self.newton.skeleton, self.network());
+        if network.nodes()[node].is_source() {
+            let inflows = skeleton.adjacency.links_at(node).iter().map(|&link| {
+                let flow_m3s = self.flow_m3s(link as usize);
+                if network.links()[link as usize].to as usize == node {
+                    flow_m3s
+                } else {
+                    -flow_m3s
+                }
+            });
+            return inflows.sum::<f64>() + 0.0;
+        }
+        let fixed_m3s = self.demands_m3s[skeleton.places[node] as usize];
+        if !self.supply.is_open(node) {
+            let depends = network.options().pressure_dependence.is_some();
+            return if depends { fixed_m3s.min(0.0) } else { fixed_m3s };
+        }
+        let outlets = &*self.newton.outlets;
+        let first = outlets.partition_point(|outlet| (outlet.node as usize) < node);
+        let own = outlets[first..].iter().take_while(|outlet| outlet.node as usize == node);
+        own.fold(fixed_m3s, |sum, outlet| sum - outlet.replaced_m3s() + outlet.flow_m3s)
+    }
+
+    /// A link's flow, positive from its first node to its second.
+    #[inline]
+    pub fn flow_m3s(&self, link: usize) -> f64 {
+        if self.carries(link) { self.raw_flow_m3s(link) + 0.0 } else { 0.0 }
+    }
+
+    /// Writes the flows of as many links as fit.
+    pub fn flows_m3s(&self, flows_m3s: &mut [f64]) {
+        for (flow_m3s, link) in flows_m3s.iter_mut().zip(0..self.links.len()) {
+            *flow_m3s = self.flow_m3s(link);
+        }
+    }
+
+    /// A link's flow, with the trickle that a closed one passes in the equations.
+    #[inline]
+    pub(crate) fn raw_flow_m3s(&self, link: usize) -> f64 {
+        let berth = self.newton.skeleton.berths[link];
+        self.newton.state.flows_m3s[berth.slot as usize] * f64::from(berth.direction)
+    }
+
+    /// The speed of the water in a pipe or valve; 0 in a pump.
+    #[inline]
+    pub fn velocity_ms(&self, link: usize) -> f64 {
+        let area_m2 = bore_area_m2(self.links[link].diameter_m);
+        if area_m2 > 0.0 { self.flow_m3s(link).abs() / area_m2 } else { 0.0 }
+    }
+
+    /// A link's state in the solution.
+    pub fn status(&self, link: usize) -> LinkStatus {
+        match self.links[link].mode {
+            Mode::Open | Mode::Forced => LinkStatus::Open,
+            Mode::Closed | Mode::Blocked => LinkStatus::Closed,
+            Mode::Active => LinkStatus::Active,
+        }
+    }
+}
