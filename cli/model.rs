@@ -3,10 +3,10 @@
 use crate::error::{Error, Result, warn};
 use crate::files;
 use crate::output;
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use hydrogen_core::formats::{self, MAX_FILE_BYTES, Original, Reader, SizedPipe};
 use hydrogen_core::hydraulics::SolveError;
-use hydrogen_core::network::{LinkKind, Network};
+use hydrogen_core::network::{LinkKind, LinkStatus, Network};
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
@@ -58,6 +58,13 @@ impl NetworkArguments {
     }
 }
 
+/// The encoding that an XML declaration names.
+fn declared_encoding(xml: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(&xml[..xml.len().min(200)]);
+    let (_, rest) = start.split_once("?>")?.0.split_once("encoding")?;
+    parse_encoding(rest.split(['"', '\'']).nth(1)?).ok().filter(|&named| named != UTF_8)
+}
+
 /// The memory that a [`Model`] lives in.
 pub struct NetworkFile {
     path: PathBuf,
@@ -69,7 +76,20 @@ pub struct NetworkFile {
 impl NetworkFile {
     pub fn open(path: &Path, code_page: CodePage) -> Result<Self> {
         let bytes = files::read(path, MAX_FILE_BYTES)?;
-        Ok(Self { path: path.to_owned(), code_page, bytes, block: Vec::new() })
+        let mut file = Self { path: path.to_owned(), code_page, bytes, block: Vec::new() };
+        if formats::is_graphml(&file.bytes) {
+            file.code_page.encoding = code_page.encoding.or_else(|| declared_encoding(&file.bytes));
+            file.recode();
+        }
+        Ok(file)
+    }
+
+    /// Turns a file in a code page into UTF-8, for GraphML.
+    pub fn recode(&mut self) {
+        let is_utf16 = self.bytes.iter().take(4).any(|&byte| byte == 0);
+        if !is_utf16 && let Cow::Owned(text) = self.code_page.decode(&self.bytes) {
+            self.bytes = text.into_bytes();
+        }
     }
 
     /// Reads the network, and prints the reader's warnings.
@@ -85,7 +105,7 @@ impl NetworkFile {
         let network = reader
             .read(&mut self.block, &mut |warning| warn(&format!("{}: {warning}", path.display())))
             .map_err(|error| Error::in_file(path, error))?;
-        Ok(Model { network, path, code_page: self.code_page, inp: Some(&self.bytes) })
+        Ok(Model { network, path, code_page: self.code_page, bytes: &self.bytes })
     }
 }
 
@@ -94,8 +114,7 @@ pub struct Model<'f> {
     pub network: Network<'f>,
     pub path: &'f Path,
     pub code_page: CodePage,
-    /// The file's bytes, if it is an `.inp` file.
-    inp: Option<&'f [u8]>,
+    bytes: &'f [u8],
 }
 
 impl Model<'_> {
@@ -143,25 +162,45 @@ impl Model<'_> {
         }
     }
 
-    fn with_original(&self, bytes: &[u8], save: impl FnOnce(&Original) -> Result) -> Result {
-        save(&Original::new(&mut files::block(Original::bytes_needed(bytes))?, bytes)?)
+    pub fn format(&self) -> Format {
+        if formats::is_graphml(self.bytes) { Format::Graphml } else { Format::Inp }
+    }
+
+    /// Gives access to what an `.inp` file holds besides the network.
+    pub fn with_original<T>(&self, using: impl FnOnce(&Original) -> Result<T>) -> Result<T> {
+        using(&Original::new(&mut files::block(Original::bytes_needed(self.bytes))?, self.bytes)?)
     }
 
     /// Saves the network in the format that `path` names, with all that the format can hold.
     pub fn save(&self, path: &Path) -> Result {
-        match (Format::of(path)?, self.inp) {
-            (Format::Inp, Some(bytes)) => self.with_original(bytes, |original| {
-                files::save_pieces(path, |out| original.write_inp(&self.network, out))
-            }),
-            _ => save_network(&self.network, path),
+        if [self.format(), Format::of(path)?] != [Format::Inp; 2] {
+            return save_network(&self.network, path);
         }
+        self.with_original(|original| {
+            files::save_pieces(path, |out| original.write_inp(&self.network, out))
+        })
     }
 
-    /// Saves the user's own file with only the pipes of `design` changed.
+    /// Saves the network with the pipes of `design`. From `.inp` to `.inp` nothing else changes.
     pub fn save_sized(&self, path: &Path, design: &dyn Fn(usize) -> Option<SizedPipe>) -> Result {
-        self.with_original(self.inp.unwrap_or_default(), |original| {
-            files::save_pieces(path, |out| original.write_sized(&self.network, design, out))
-        })
+        if [self.format(), Format::of(path)?] == [Format::Inp; 2] {
+            return self.with_original(|original| {
+                files::save_pieces(path, |out| original.write_sized(&self.network, design, out))
+            });
+        }
+        let (bytes, block) = (self.bytes.to_vec(), Vec::new());
+        let mut copy =
+            NetworkFile { path: self.path.to_owned(), code_page: self.code_page, bytes, block };
+        copy.recode();
+        let mut network = copy.read_with(&mut |_| {})?.network;
+        for (index, mut link) in self.network.links().iter().copied().enumerate() {
+            if let Some(pipe) = design(index) {
+                (link.diameter_m, link.roughness) = (pipe.diameter_m, pipe.roughness);
+                link.status = if pipe.is_open { LinkStatus::Open } else { LinkStatus::Closed };
+                network.set_link(index, link)?;
+            }
+        }
+        save_network(&network, path)
     }
 }
 
@@ -187,6 +226,6 @@ impl Format {
 pub fn save_network(network: &Network, path: &Path) -> Result {
     match Format::of(path)? {
         Format::Inp => files::save_pieces(path, |out| formats::write_inp(network, out)),
-        Format::Graphml => Err(Error::in_file(path, "GraphML cannot be written yet")),
+        Format::Graphml => files::save_pieces(path, |out| formats::write_graphml(network, out)),
     }
 }

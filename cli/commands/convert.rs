@@ -1,7 +1,8 @@
 //! `hydrogen convert`
 
-use crate::error::Result;
-use crate::model::{Format, NetworkArguments};
+use crate::error::{Result, warn};
+use crate::model::{Format, Model, NetworkArguments};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 /// Convert a network between EPANET's format and GraphML
@@ -16,6 +17,33 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    Format::of(&arguments.output)?;
-    arguments.network.open()?.read()?.save(&arguments.output)
+    let format = Format::of(&arguments.output)?;
+    let mut file = arguments.network.open()?;
+    if format == Format::Graphml {
+        file.recode();
+    }
+    let model = file.read()?;
+    model.save(&arguments.output)?;
+    if model.format() == Format::Inp {
+        warn_of_losses(&model, format)?;
+    }
+    Ok(())
+}
+
+/// The reader has warned of whatever GraphML holds besides a network; this does so for `.inp`.
+fn warn_of_losses(model: &Model, format: Format) -> Result {
+    model.with_original(|original| {
+        let extras = original.extras().map(|extra| model.code_page.decode(extra).to_uppercase());
+        let extras: Vec<_> = extras.take(1000).collect::<BTreeSet<_>>().into_iter().collect();
+        if format == Format::Graphml && !extras.is_empty() {
+            warn(format_args!(
+                "GraphML cannot hold these sections and options: {}",
+                extras.join(", ")
+            ));
+        }
+        if original.has_remarks() {
+            warn("comments on elements, such as descriptions and demand categories, are not kept");
+        }
+        Ok(())
+    })
 }

@@ -171,6 +171,8 @@ impl<'a> Place<'a> {
 /// Turns faults into diagnostics. Lines are counted only then, which keeps reading fast.
 pub(super) struct Log<'t, 'w> {
     pub(super) text: &'t [u8],
+    /// The line of the file that `text` starts on.
+    first_line: u32,
     warn: &'w mut dyn FnMut(&Diagnostic),
     /// A digest of each cause that was warned of, and how often.
     counts: heapless::LinearMap<usize, u8, 24>,
@@ -180,16 +182,30 @@ impl<'t, 'w> Log<'t, 'w> {
     const WARNINGS_OF_A_KIND: u8 = 5;
 
     pub(super) fn new(text: &'t [u8], warn: &'w mut dyn FnMut(&Diagnostic)) -> Self {
-        Self { text, warn, counts: heapless::LinearMap::new() }
+        Self { text, first_line: 1, warn, counts: heapless::LinearMap::new() }
+    }
+
+    /// Runs `read` with a log for `text`, which was decoded from `part` of this one's.
+    pub(super) fn within<T>(
+        &mut self,
+        part: &[u8],
+        text: &[u8],
+        read: impl FnOnce(&mut Log) -> T,
+    ) -> T {
+        read(&mut Log { first_line: self.line_of(part), ..Log::new(text, self.warn) })
+    }
+
+    fn line_of(&self, part: &[u8]) -> u32 {
+        let before = &self.text[..text::offset_in(self.text, part)];
+        let line_ends = memchr::memchr2_iter(b'\n', b'\r', before)
+            .filter(|&at| before[at] == b'\n' || self.text.get(at + 1) != Some(&b'\n'));
+        self.first_line + line_ends.count() as u32
     }
 
     #[cold]
     pub(super) fn error(&self, place: Place, fault: Fault) -> Diagnostic {
-        let before = &self.text[..text::offset_in(self.text, place.part)];
-        let line_ends = memchr::memchr2_iter(b'\n', b'\r', before)
-            .filter(|&at| before[at] == b'\n' || self.text.get(at + 1) != Some(&b'\n'));
         Diagnostic {
-            line: line_ends.count() as u32 + 1,
+            line: self.line_of(place.part),
             subject: place.subject,
             id: Excerpt::of(place.id),
             word: Excerpt::of(fault.word),

@@ -3,13 +3,18 @@
 //! A writer hands its output in pieces to a closure, which may count, copy or send them.
 
 mod diagnostic;
+mod graphml;
 mod inp;
+mod keywords;
 mod number;
 mod output;
 mod scales;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind};
+pub use graphml::write_graphml;
 pub use inp::{Original, SizedPipe, write_inp};
 pub use text::Text;
 
@@ -24,17 +29,28 @@ pub const MAX_FILE_BYTES: usize = 1 << 30;
 /// The most elements of one kind in a file.
 const MAX_ELEMENTS: usize = 10_000_000;
 
+const EPANET_ID_BYTES: usize = 31;
+const NOT_AN_EPANET_ID: Cause =
+    Cause::Said("EPANET will refuse an ID that has quotes, blanks or over 31 bytes");
+
+/// Whether a file is XML, in any encoding. If so it is read as GraphML, and if not as `.inp`.
+pub fn is_graphml(bytes: &[u8]) -> bool {
+    let is_mark_or_blank =
+        |byte: u8| byte <= b' ' || matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
+    bytes.iter().find(|&&byte| !is_mark_or_blank(byte)) == Some(&b'<')
+}
+
 /// A network file that has been recognised and measured.
 pub struct Reader<'t> {
     bytes: &'t [u8],
-    content: Content,
+    content: Content<'t>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "there is no allocator to box it with")]
-enum Content {
+enum Content<'t> {
     Inp(inp::Survey),
+    Graphml(graphml::Survey<'t>),
     /// It can be measured exactly only once there is memory to decode it in.
-    Utf16(Utf16),
+    Utf16(Utf16, Estimate),
 }
 
 impl<'t> Reader<'t> {
@@ -42,33 +58,37 @@ impl<'t> Reader<'t> {
     pub fn new(bytes: &'t [u8]) -> Result<Self, Diagnostic> {
         check_count(bytes.len(), MAX_FILE_BYTES, "bytes")?;
         text::refuse_other_formats(bytes)?;
-        let content = match Utf16::detect(bytes) {
-            Some(utf16) => Content::Utf16(utf16),
-            None => Content::Inp(inp::Survey::of(bytes)),
+        let content = if let Some(utf16) = Utf16::detect(bytes) {
+            let mut estimate = Estimate::default();
+            utf16.for_each_utf8(bytes, |byte| estimate.add(byte));
+            Content::Utf16(utf16, estimate)
+        } else if is_graphml(bytes) {
+            Content::Graphml(graphml::Survey::of(bytes)?)
+        } else {
+            let survey = inp::Survey::of(bytes);
+            check_capacity(&survey.capacity)?;
+            Content::Inp(survey)
         };
-        let reader = Self { bytes, content };
-        if let Some(capacity) = reader.capacity() {
-            check_capacity(capacity)?;
-        }
-        Ok(reader)
+        Ok(Self { bytes, content })
     }
 
-    fn capacity(&self) -> Option<&Capacity> {
-        match &self.content {
-            Content::Inp(survey) => Some(&survey.capacity),
-            Content::Utf16(_) => None,
-        }
+    /// Room for text that has to be decoded, and for the network.
+    fn layout<'m>(&self, arena: &mut Arena<'m>) -> (&'m mut [u8], &'m mut [u8]) {
+        let (decoded, network) = match &self.content {
+            Content::Inp(survey) => (0, Network::bytes_needed(&survey.capacity)),
+            Content::Graphml(survey) => survey.bytes_needed(),
+            // GraphML decodes a part of it once more, and estimates that in turn.
+            Content::Utf16(_, estimate) if is_graphml(self.bytes) => {
+                (estimate.bytes, estimate.network_bytes().saturating_mul(3))
+            }
+            Content::Utf16(_, estimate) => (estimate.bytes, estimate.network_bytes()),
+        };
+        (arena.take_bytes(decoded), arena.take_bytes(network))
     }
 
     /// The size of the block that [`Reader::read`] needs.
     pub fn bytes_needed(&self) -> usize {
-        match &self.content {
-            Content::Inp(survey) => Network::bytes_needed(&survey.capacity),
-            Content::Utf16(utf16) => {
-                let (decoded, network) = utf16_needs(*utf16, self.bytes);
-                Arena::measure(|arena| (arena.take_bytes(decoded), arena.take_bytes(network)))
-            }
-        }
+        Arena::measure(|arena| self.layout(arena))
     }
 
     /// Builds the network in `block`. It does not borrow the file's bytes.
@@ -77,10 +97,8 @@ impl<'t> Reader<'t> {
         block: &'m mut [u8],
         warn: &mut dyn FnMut(&Diagnostic),
     ) -> Result<Network<'m>, Diagnostic> {
-        let Content::Utf16(utf16) = self.content else { return self.read_narrow(block, warn) };
-        let (decoded, network) = utf16_needs(utf16, self.bytes);
-        let (decoded, block) =
-            Arena::carve(block, |arena| (arena.take_bytes(decoded), arena.take_bytes(network)))?;
+        let Content::Utf16(utf16, _) = self.content else { return self.read_narrow(block, warn) };
+        let (decoded, block) = Arena::carve(block, |arena| self.layout(arena))?;
         Reader::new(utf16.decode(self.bytes, decoded))?.read_narrow(block, warn)
     }
 
@@ -90,30 +108,54 @@ impl<'t> Reader<'t> {
         warn: &mut dyn FnMut(&Diagnostic),
     ) -> Result<Network<'m>, Diagnostic> {
         let mut log = Log::new(self.bytes, warn);
-        let Content::Inp(survey) = &self.content else {
-            return Err(Cause::Said("this is binary data, not text").into());
-        };
-        let mut network = Network::new(block, &survey.capacity)?;
-        inp::read(survey, &mut network, &mut log)?;
-        Ok(network)
+        let (decoded, block) = Arena::carve(block, |arena| self.layout(arena))?;
+        match &self.content {
+            Content::Inp(survey) => {
+                let mut network = Network::new(block, &survey.capacity)?;
+                inp::read(survey, &mut network, &mut log)?;
+                Ok(network)
+            }
+            Content::Graphml(survey) => survey.read(decoded, block, &mut log),
+            Content::Utf16(..) => Err(Cause::Said("this is binary data, not text").into()),
+        }
     }
 }
 
-/// The bytes of a UTF-16 file as UTF-8, and a bound on those of its network.
-fn utf16_needs(utf16: Utf16, bytes: &[u8]) -> (usize, usize) {
-    /// More than the dearest element takes, which is a tank.
-    const ELEMENT_BYTES: usize = 128;
-    let (mut decoded, mut elements, mut words, mut previous) = (0, 1_usize, 1_usize, b' ');
-    utf16.for_each_utf8(bytes, |byte| {
-        decoded += 1;
+/// Bounds the memory for the network in a text that cannot be surveyed yet.
+#[derive(Clone, Copy, Default)]
+struct Estimate {
+    bytes: usize,
+    /// Lines of an `.inp` file, or tags of GraphML.
+    rows: usize,
+    words: usize,
+    previous: u8,
+}
+
+impl Estimate {
+    fn add(&mut self, byte: u8) {
         let is_break = |byte| matches!(byte, b'\n' | b'\r');
-        elements += usize::from(byte == b'<' || (is_break(byte) && !is_break(previous)));
-        words += usize::from(byte > b' ' && previous <= b' ');
-        previous = byte;
-    });
-    let fixed = 2 * Network::bytes_needed(&Capacity::default()) + 1024 + decoded;
-    let variable = elements.saturating_mul(ELEMENT_BYTES).saturating_add(words.saturating_mul(16));
-    (decoded, fixed.saturating_add(variable))
+        // In XML, `&#` may stand for a line end or a blank.
+        let is_markup = byte == b'<' || (self.previous, byte) == (b'&', b'#');
+        self.bytes += 1;
+        self.rows += usize::from(is_markup || (is_break(byte) && !is_break(self.previous)));
+        self.words += usize::from(
+            byte == b'&' || (byte > b' ' && (self.previous <= b' ' || self.previous == b'"')),
+        );
+        self.words += usize::from(byte == b'"');
+        self.previous = byte;
+    }
+
+    fn network_bytes(&self) -> usize {
+        /// More than the dearest element takes, which is a tank.
+        const ROW_BYTES: usize = 128;
+        /// For the padding of the network's buffers, and a last line without an end.
+        const SLACK_BYTES: usize = 1024;
+        let words = self.words.saturating_mul(size_of::<f64>());
+        self.rows
+            .saturating_mul(ROW_BYTES)
+            .saturating_add(words)
+            .saturating_add(self.bytes + SLACK_BYTES)
+    }
 }
 
 fn check_count(count: usize, limit: usize, what: &'static str) -> Result<(), Cause> {

@@ -2,8 +2,8 @@
 
 use super::validate::{self, finite, positive, require};
 use super::{
-    Action, Control, CurveUse, Demand, Link, Network, NetworkError, Node, NodeKind, Options, Rule,
-    Span, StoredRule, Tank, Trigger, Vertex,
+    Action, Control, CurveUse, Demand, Link, Network, NetworkError, Node, NodeKind, Options,
+    Reference, Rule, Span, StoredRule, Tank, Trigger, Vertex,
 };
 
 pub(super) type Edited<T = ()> = Result<T, NetworkError>;
@@ -84,7 +84,16 @@ impl Network<'_> {
         }
         finite(demand.base_m3s, "demand")?;
         validate::reference(demand.pattern, self.pattern_count(), "pattern")?;
-        Ok(self.demands.push(demand)?)
+        let index = self.demands.push(demand)?;
+        self.join_ring(index);
+        Ok(index)
+    }
+
+    pub(super) fn join_ring(&mut self, demand: usize) {
+        let last = &mut self.last_demands[self.demands[demand].node as usize];
+        self.next_demands[demand] = demand as u32;
+        self.next_demands.swap(demand, last.get().unwrap_or(demand));
+        *last = Reference::to(demand);
     }
 
     /// Adds a pipe, pump or valve and returns its index.
@@ -147,6 +156,7 @@ impl Network<'_> {
     pub fn add_rule(&mut self, rule: Rule) -> Edited<usize> {
         validate::id(rule.id)?;
         finite(rule.priority, "priority")?;
+        require(!rule.premises.is_empty(), "number of premises", "at least 1")?;
         rule.premises.iter().try_for_each(|premise| validate::premise(self, premise))?;
         let mut actions = rule.then_actions.iter().chain(rule.else_actions);
         actions.try_for_each(|action| self.check_action(action))?;

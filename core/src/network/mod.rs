@@ -22,7 +22,7 @@ pub(crate) use staging::{CurveUse, Series};
 pub use units::{FlowUnits, PressureUnits};
 pub(crate) use units::{M3S_PER_CFS, METRES_PER_FOOT};
 pub use validate::NetworkError;
-pub(crate) use validate::{MAX_TIME_S, positive, times as check_times};
+pub(crate) use validate::{MAX_ID_BYTES, MAX_TIME_S, positive, times as check_times};
 
 use crate::memory::{Arena, BlockTooSmall, List};
 use bytemuck::{Pod, Zeroable};
@@ -95,6 +95,9 @@ pub struct Network<'m> {
     tank_nodes: List<'m, u32>,
     tanks: List<'m, Tank>,
     demands: List<'m, Demand>,
+    /// The demands of a junction form a ring. This is the way in, by node.
+    last_demands: &'m mut [Reference],
+    next_demands: &'m mut [u32],
     link_names: Names<'m>,
     links: List<'m, Link>,
     vertices: List<'m, Vertex>,
@@ -133,6 +136,8 @@ impl<'m> Network<'m> {
             tank_nodes: arena.list(capacity.tanks),
             tanks: arena.list(capacity.tanks),
             demands: arena.list(capacity.demands),
+            last_demands: arena.take(capacity.nodes),
+            next_demands: arena.take(capacity.demands),
             link_names: Names::layout(arena, capacity.links),
             links: arena.list(capacity.links),
             vertices: arena.list(capacity.vertices),
@@ -198,6 +203,16 @@ impl<'m> Network<'m> {
     /// All demand categories.
     pub fn demands(&self) -> &[Demand] {
         &self.demands
+    }
+
+    /// The demand categories of one node, in order of addition.
+    pub(crate) fn demands_at(&self, node: usize) -> impl Iterator<Item = &Demand> + Clone {
+        let (last, next) =
+            (self.last_demands[node].get(), |demand| self.next_demands[demand] as usize);
+        let ring = core::iter::successors(last.map(next), move |&demand| {
+            (Some(demand) != last).then(|| next(demand))
+        });
+        ring.map(|demand| &self.demands[demand])
     }
 
     /// All links.

@@ -133,6 +133,8 @@ impl Network<'_> {
             kept += usize::from(self.demands[kept].base_m3s != 0.0);
         }
         self.demands.truncate(kept);
+        self.last_demands.fill(Reference::NONE);
+        (0..kept).for_each(|demand| self.join_ring(demand));
     }
 
     /// Adds an empty rule, which the next four methods complete in the order of its clauses.

@@ -143,7 +143,15 @@ pub(super) fn tank(network: &Network, tank: &Tank) -> Checked {
     not_negative(tank.min_volume_m3, "minimum volume")?;
     curve(network, tank.volume_curve, CurveUse::Volume)?;
     match tank.volume_curve.get() {
-        Some(_) => not_negative(tank.diameter_m, "diameter"),
+        Some(curve) => {
+            let points = network.curve(curve);
+
+            let spans =
+                points[0][0] <= tank.min_level_m && points[points.len() - 1][0] >= tank.max_level_m;
+            require(spans, "volume curve", "defined from the minimum to the maximum level")?;
+            require(points.is_sorted_by(|a, b| a[1] <= b[1]), "volume curve", "rising")?;
+            not_negative(tank.diameter_m, "diameter")
+        }
         None => positive(tank.diameter_m, "diameter"),
     }
 }

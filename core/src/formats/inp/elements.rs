@@ -1,9 +1,9 @@
 //! The rows that describe nodes, links, demands, patterns and curves.
 
 use super::Builder;
-use super::keywords::{PIPE_STATUS, VALVE, YES_OR_NO};
 use super::rows::{Row, Section};
 use crate::formats::diagnostic::{Cause, Parsed};
+use crate::formats::keywords::{PIPE_STATUS, VALVE, YES_OR_NO};
 use crate::formats::number::{self, Unit};
 use crate::formats::text::has_stem;
 use crate::network::{
@@ -60,7 +60,12 @@ impl Builder<'_, '_> {
         self.network.find_pattern(id).map(Reference::to).ok_or(Cause::Undefined("pattern").at(id))
     }
 
-    fn curve<'t>(&mut self, id: &'t [u8], purpose: CurveUse) -> Parsed<'t, Reference> {
+    /// Finds a curve, and converts it to the units of its purpose.
+    pub(in crate::formats) fn curve<'t>(
+        &mut self,
+        id: &'t [u8],
+        purpose: CurveUse,
+    ) -> Parsed<'t, Reference> {
         let curve = self.network.find_curve(id).ok_or(Cause::Undefined("curve").at(id))?;
         let [across, up] = self.scales.curve(purpose);
         self.network.convert_curve(curve, purpose, |[x, y]| [across.to_si(x), up.to_si(y)])?;
@@ -169,8 +174,8 @@ impl Builder<'_, '_> {
                 return Err(Cause::Expected { field: "keyword", expected }.at(word));
             }
         }
-        if pump.power_w > 0.0 && core::mem::take(&mut pump.curve) != Reference::NONE {
-            row.warn(Cause::Said("it has a power, so its head curve is not used").into());
+        if pump.curve != Reference::NONE && core::mem::take(&mut pump.power_w) > 0.0 {
+            row.warn(Cause::Said("it has a head curve, so its power is not used").into());
         }
         if pump.setting == 0.0 {
             pump.status = LinkStatus::Closed;

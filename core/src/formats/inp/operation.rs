@@ -1,13 +1,13 @@
 //! `[STATUS]`, `[CONTROLS]` and `[RULES]`.
 
 use super::Builder;
-use super::keywords::{
-    LEVEL_TRIGGER, LINK_VARIABLE, NODE_VARIABLE, RELATION, STATUS, SYSTEM_VARIABLE,
-};
 use super::rows::{Row, Section};
 use super::survey::Survey;
 use crate::formats::check_count;
 use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed};
+use crate::formats::keywords::{
+    LEVEL_TRIGGER, LINK_VARIABLE, NODE_VARIABLE, RELATION, STATUS, SYSTEM_VARIABLE,
+};
 use crate::formats::number::Unit;
 use crate::formats::text::has_stem;
 use crate::network::{

@@ -1,9 +1,11 @@
 //! `[OPTIONS]` and `[TIMES]`.
 
-use super::keywords::{FLOW_UNITS, HEAD_LOSS, IS_PRESSURE_DRIVEN, PRESSURE_UNITS, YES_OR_NO};
 use super::rows::{Row, Section};
 use super::survey::Survey;
 use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed};
+use crate::formats::keywords::{
+    FLOW_UNITS, HEAD_LOSS, IS_PRESSURE_DRIVEN, PRESSURE_UNITS, YES_OR_NO,
+};
 use crate::formats::number::Unit;
 use crate::formats::scales::Scales;
 use crate::formats::text::has_stem;
@@ -39,7 +41,7 @@ pub(super) fn is_inert(row: &Row) -> bool {
     let mut row = row.clone();
     let first = row.next().unwrap_or_default();
     let is_pressure = row.take_if("PRES");
-    (has_stem(first, "HYDR") && row.take_if("SAVE"))
+    (has_stem(first, "HYDR") && row.section == Section::Options && !row.take_if("USE"))
         || (!is_pressure && STEMS.iter().any(|stem| has_stem(first, stem)))
 }
 
@@ -59,10 +61,11 @@ struct Stated<'t> {
 pub(super) fn read<'t>(
     survey: &Survey,
     network: &mut Network,
+    default_units: FlowUnits,
     log: &mut Log<'t, '_>,
 ) -> Result<&'t [u8], Diagnostic> {
     let mut stated = Stated {
-        options: Options { flow_units: FlowUnits::Gpm, ..Options::default() },
+        options: Options { flow_units: default_units, ..Options::default() },
         pressure_units: None,
         viscosity: 1.0,
         is_pressure_driven: false,

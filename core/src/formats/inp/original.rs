@@ -1,11 +1,11 @@
 //! Saving a network without losing what its file held besides.
 
-use super::keywords::{PIPE_STATUS, STATUS};
 use super::operation::is_in_range;
 use super::options::is_inert;
 use super::rows::{Row, Section};
 use super::survey::Survey;
 use super::write::{Writer, put_id};
+use crate::formats::keywords::{PIPE_STATUS, STATUS};
 use crate::formats::number::{self, Unit};
 use crate::formats::output::Output;
 use crate::formats::scales::Scales;
@@ -70,6 +70,24 @@ impl<'t> Original<'t> {
             }
         }
         out.put("\n[END]\n");
+    }
+
+    /// The header of each section, and the first word of each option, that no network holds.
+    pub fn extras(&self) -> impl Iterator<Item = &[u8]> {
+        let survey = Survey::of(self.text);
+        let options = survey.rows(self.text, &[Section::Options, Section::Times]).filter(is_inert);
+        let sections = survey.headers_with_rows(self.text, &[Section::Inert, Section::Unknown]);
+        sections.chain(options.filter_map(|mut row| row.next()))
+    }
+
+    /// Whether a node, link or demand has a comment, which only [`Original::write_sized`] keeps.
+    pub fn has_remarks(&self) -> bool {
+        use Section::*;
+        let sections = [Junctions, Reservoirs, Tanks, Pipes, Pumps, Valves, Demands];
+        Survey::of(self.text).rows(self.text, &sections).any(|row| {
+            memchr::memchr(b';', row.line)
+                .is_some_and(|at| !row.line[at + 1..].trim_ascii().is_empty())
+        })
     }
 
     /// Writes the file again, changing only the diameter, roughness and status of the pipes for which

@@ -1,8 +1,10 @@
 //! Lines, sections and the words of a row.
 
 use crate::formats::diagnostic::{Cause, Fault, Parsed, Place};
+use crate::formats::keywords::Keywords;
 use crate::formats::number::{self, Unit};
 use crate::formats::text::has_stem;
+use crate::formats::{EPANET_ID_BYTES, NOT_AN_EPANET_ID};
 use crate::network::MAX_TIME_S;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,8 +175,8 @@ impl<'t> Row<'t> {
     /// The ID of the element that the row defines.
     pub(super) fn new_id(&mut self) -> Parsed<'t, &'t [u8]> {
         let id = self.word("ID")?;
-        if id.len() > 31 || self.line[0] == b'"' {
-            self.warn(Cause::Said("EPANET will refuse an ID in quotes or of over 31 bytes").into());
+        if id.len() > EPANET_ID_BYTES || self.line[0] == b'"' {
+            self.warn(NOT_AN_EPANET_ID.into());
         }
         Ok(id)
     }
@@ -233,30 +235,5 @@ impl<'t> Row<'t> {
             return Err(Cause::Expected { field: "unit of time", expected }.at(unit));
         }
         if seconds <= f64::from(MAX_TIME_S) { Ok((seconds + 0.5) as u32) } else { Err(refusal) }
-    }
-}
-
-/// The words that a field may hold. The first that matches counts, and the first of a value is the
-/// one that is written.
-pub(in crate::formats) struct Keywords<T: 'static> {
-    pub(super) field: &'static str,
-    pub(super) expected: &'static str,
-    pub(super) stems: &'static [(&'static str, T)],
-}
-
-impl<T: Copy> Keywords<T> {
-    pub(in crate::formats) fn find(&self, word: &[u8]) -> Option<T> {
-        self.stems.iter().find(|(stem, _)| has_stem(word, stem)).map(|&(_, value)| value)
-    }
-
-    pub(in crate::formats) fn refusal<'t>(&self, word: &'t [u8]) -> Fault<'t> {
-        Cause::Expected { field: self.field, expected: self.expected }.at(word)
-    }
-
-    pub(in crate::formats) fn name(&self, value: T) -> &'static str
-    where
-        T: PartialEq,
-    {
-        self.stems.iter().find(|entry| entry.1 == value).map_or("", |entry| entry.0)
     }
 }

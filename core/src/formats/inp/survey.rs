@@ -94,11 +94,11 @@ impl Survey {
 
     /// The whole lines of the given sections in the file's order, each with its section and whether
     /// it is the header.
-    pub(super) fn lines<'t>(
+    pub(super) fn lines<'t, 's>(
         &self,
         text: &'t [u8],
-        sections: &[Section],
-    ) -> impl Iterator<Item = (Section, bool, &'t [u8])> {
+        sections: &'s [Section],
+    ) -> impl Iterator<Item = (Section, bool, &'t [u8])> + use<'t, 's> {
         let extents = sections.iter().map(|&section| self.extents[section as usize]);
         let [start, end] = extents
             .filter(|[start, end]| start < end)
@@ -115,11 +115,11 @@ impl Survey {
     }
 
     /// The rows of the given sections, in the file's order.
-    pub(super) fn rows<'t>(
+    pub(super) fn rows<'t, 's>(
         &self,
         text: &'t [u8],
-        sections: &[Section],
-    ) -> impl Iterator<Item = Row<'t>> {
+        sections: &'s [Section],
+    ) -> impl Iterator<Item = Row<'t>> + use<'t, 's> {
         self.lines(text, sections).filter_map(|(section, is_header, line)| {
             let line = skip_blanks(line);
             (!is_header && !matches!(line, [] | [b';', ..])).then(|| Row::new(section, line))
@@ -179,16 +179,25 @@ impl Survey {
                 log.warn(Place::line_of(row.line), Cause::Said(said).into());
             }
         }
-        let mut header = None;
-        for (_, is_header, line) in self.lines(log.text, &[Section::Unknown]) {
-            if is_header {
-                header = Some(line.trim_ascii());
-            } else if let Some(header) =
-                header.take_if(|_| Row::new(Section::Unknown, line).count() > 0)
-            {
-                let cause = Cause::Word("is not a section that EPANET reads, and is skipped");
-                log.warn(Place::line_of(header), cause.at(header));
-            }
+        for header in self.headers_with_rows(log.text, &[Section::Unknown]) {
+            let cause = Cause::Word("is not a section that EPANET reads, and is skipped");
+            log.warn(Place::line_of(header), cause.at(header));
         }
+    }
+
+    pub(super) fn headers_with_rows<'t>(
+        &self,
+        text: &'t [u8],
+        sections: &'static [Section],
+    ) -> impl Iterator<Item = &'t [u8]> + use<'t> {
+        let mut header = None;
+        self.lines(text, sections).filter_map(move |(section, is_header, line)| {
+            Row::new(section, line).next()?;
+            if is_header {
+                header = line.trim_ascii().split_inclusive(|&byte| byte == b']').next();
+                return None;
+            }
+            header.take()
+        })
     }
 }

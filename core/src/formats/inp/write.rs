@@ -1,8 +1,8 @@
 //! Writing a whole network.
 
-use super::keywords::{HEAD_LOSS, PIPE_STATUS, PRESSURE_UNITS, VALVE};
 use super::options::RELATIVE_VISCOSITY_FROM;
 use super::rows::{Lines, skip_blanks};
+use crate::formats::keywords::{HEAD_LOSS, PIPE_STATUS, PRESSURE_UNITS, VALVE};
 use crate::formats::number::Unit;
 use crate::formats::output::Output;
 use crate::formats::scales::Scales;
@@ -13,6 +13,11 @@ pub fn write_inp(network: &Network, out: &mut dyn FnMut(&[u8])) {
     let mut writer = Writer::new(network, out);
     writer.model();
     writer.out.put("\n[END]\n");
+}
+
+/// Writes the sections that GraphML carries as text.
+pub(in crate::formats) fn write_surroundings(network: &Network, out: &mut dyn FnMut(&[u8])) {
+    Writer::new(network, out).surroundings();
 }
 
 /// Lays rows out in columns. A section's header is held back until it has a row.
@@ -43,13 +48,20 @@ impl<'w, 'm> Writer<'w, 'm> {
         self.junctions();
         self.sources();
         self.links();
+        self.outflows();
         self.statuses();
+        self.surroundings();
+        self.coordinates();
+    }
+
+    /// The sections that do not define nodes and links.
+    fn surroundings(&mut self) {
         self.series();
         self.controls();
         self.rules();
         self.times();
         self.options();
-        self.map();
+        self.vertices();
     }
 
     /// `header` is the section's name and its column titles, separated by spaces.
@@ -127,14 +139,13 @@ impl<'w, 'm> Writer<'w, 'm> {
     fn junctions(&mut self) {
         let (network, scales) = (self.network, self.scales);
         let junctions = network.nodes().iter().enumerate().filter(|(_, node)| !node.is_source());
-        let is_one_each = network.demands().is_sorted_by(|a, b| a.node < b.node);
-        let mut demands = network.demands().iter().peekable();
         self.section("[JUNCTIONS] ;ID Elevation Demand Pattern");
         for (index, node) in junctions {
             self.id(network.node_id(index)).number(node.elevation_m, scales.length);
-            match demands.next_if(|demand| is_one_each && demand.node as usize == index) {
-                Some(demand) => self.number(demand.base_m3s, scales.flow).pattern(demand.pattern),
-                None => self.word("0"),
+            let mut demands = network.demands_at(index);
+            match (demands.next(), demands.next()) {
+                (Some(only), None) => self.number(only.base_m3s, scales.flow).pattern(only.pattern),
+                _ => self.word("0"),
             }
             .end();
         }
@@ -171,7 +182,7 @@ impl<'w, 'm> Writer<'w, 'm> {
     }
 
     fn links(&mut self) {
-        let (network, scales) = (self.network, self.scales);
+        let scales = self.scales;
         self.section("[PIPES] ;ID Node1 Node2 Length Diameter Roughness MinorLoss Status");
         self.each_link(LinkKind::is_pipe, |writer, pipe| {
             writer.number(pipe.length_m, scales.length).number(pipe.diameter_m, scales.diameter);
@@ -209,10 +220,15 @@ impl<'w, 'm> Writer<'w, 'm> {
                 writer.curve(valve.curve);
             }
         });
-        if !network.demands().is_sorted_by(|a, b| a.node < b.node) {
-            self.section("[DEMANDS] ;Junction Demand Pattern");
-            for demand in network.demands() {
-                self.id(network.node_id(demand.node as usize)).number(demand.base_m3s, scales.flow);
+    }
+
+    fn outflows(&mut self) {
+        let (network, scales) = (self.network, self.scales);
+        self.section("[DEMANDS] ;Junction Demand Pattern");
+        for node in (0..network.nodes().len()).filter(|&node| network.demands_at(node).count() > 1)
+        {
+            for demand in network.demands_at(node) {
+                self.id(network.node_id(node)).number(demand.base_m3s, scales.flow);
                 self.pattern(demand.pattern).end();
             }
         }
@@ -329,7 +345,7 @@ impl<'w, 'm> Writer<'w, 'm> {
         }
     }
 
-    fn map(&mut self) {
+    fn coordinates(&mut self) {
         let network = self.network;
         self.section("[COORDINATES] ;Node X Y");
         for node in 0..network.nodes().len() {
@@ -337,6 +353,10 @@ impl<'w, 'm> Writer<'w, 'm> {
                 self.id(network.node_id(node)).number(x, Unit::ONE).number(y, Unit::ONE).end();
             }
         }
+    }
+
+    fn vertices(&mut self) {
+        let network = self.network;
         self.section("[VERTICES] ;Link X Y");
         for vertex in network.vertices() {
             let [x, y] = vertex.position;

@@ -1,9 +1,9 @@
 //! Writing controls and rules.
 
-use super::keywords::{
+use super::write::Writer;
+use crate::formats::keywords::{
     LEVEL_TRIGGER, LINK_VARIABLE, NODE_VARIABLE, RELATION, STATUS, SYSTEM_VARIABLE,
 };
-use super::write::Writer;
 use crate::formats::number::Unit;
 use crate::network::{Action, Connective, LinkKind, LinkStatus, Premise, Trigger, Variable};
 

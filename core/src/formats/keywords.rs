@@ -1,11 +1,37 @@
-//! The words that reader and writer share.
+//! The words that readers and writers share.
 
-use super::rows::Keywords;
+use super::diagnostic::{Cause, Fault};
+use super::text::has_stem;
 use crate::network::{
     FlowUnits, HeadLossFormula, LinkKind, LinkStatus, PressureUnits, Relation, Trigger, Variable,
 };
 
-pub(in crate::formats) const FLOW_UNITS: Keywords<FlowUnits> = {
+/// The words that a field may hold. The first that matches counts, and the first of a value is the
+/// one that is written.
+pub(super) struct Keywords<T: 'static> {
+    pub(super) field: &'static str,
+    pub(super) expected: &'static str,
+    pub(super) stems: &'static [(&'static str, T)],
+}
+
+impl<T: Copy> Keywords<T> {
+    pub(super) fn find(&self, word: &[u8]) -> Option<T> {
+        self.stems.iter().find(|(stem, _)| has_stem(word, stem)).map(|&(_, value)| value)
+    }
+
+    pub(super) fn refusal<'t>(&self, word: &'t [u8]) -> Fault<'t> {
+        Cause::Expected { field: self.field, expected: self.expected }.at(word)
+    }
+
+    pub(super) fn name(&self, value: T) -> &'static str
+    where
+        T: PartialEq,
+    {
+        self.stems.iter().find(|entry| entry.1 == value).map_or("", |entry| entry.0)
+    }
+}
+
+pub(super) const FLOW_UNITS: Keywords<FlowUnits> = {
     use FlowUnits::*;
     Keywords {
         field: "flow unit",
@@ -27,7 +53,7 @@ pub(in crate::formats) const FLOW_UNITS: Keywords<FlowUnits> = {
     }
 };
 
-pub(in crate::formats) const PRESSURE_UNITS: Keywords<PressureUnits> = {
+pub(super) const PRESSURE_UNITS: Keywords<PressureUnits> = {
     use PressureUnits::*;
     Keywords {
         field: "pressure unit",
@@ -43,7 +69,7 @@ pub(in crate::formats) const PRESSURE_UNITS: Keywords<PressureUnits> = {
     }
 };
 
-pub(in crate::formats) const HEAD_LOSS: Keywords<HeadLossFormula> = {
+pub(super) const HEAD_LOSS: Keywords<HeadLossFormula> = {
     use HeadLossFormula::*;
     Keywords {
         field: "head loss formula",
@@ -71,7 +97,7 @@ pub(super) const PIPE_STATUS: Keywords<(LinkKind, LinkStatus)> = Keywords {
     ],
 };
 
-pub(in crate::formats) const STATUS: Keywords<LinkStatus> = {
+pub(super) const STATUS: Keywords<LinkStatus> = {
     use LinkStatus::*;
     Keywords {
         field: "status",

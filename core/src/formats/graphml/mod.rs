@@ -1,0 +1,13 @@
+//! GraphML: nodes and links as a graph with attributes in SI units.
+//!
+//! What has no place in a graph (options, patterns, curves, controls, rules) is one attribute of
+//! the graph itself, as `.inp` text.
+
+mod attributes;
+mod read;
+mod survey;
+mod write;
+mod xml;
+
+pub(super) use survey::Survey;
+pub use write::write_graphml;

@@ -1,0 +1,106 @@
+use super::*;
+use crate::network::LinkKind;
+use std::format;
+
+fn graphml(network: &Network) -> String {
+    String::from_utf8(collect(|out| write_graphml(network, out))).unwrap()
+}
+
+/// Two nodes, and `more` on line 7.
+fn document(more: &str) -> String {
+    let key = |name: &str, default: &str| {
+        format!("<key id='{name}' for='all' attr.name='{name}'><default>{default}</default></key>")
+    };
+    let defaults = [
+        key("elevation_m", "5"),
+        key("length_m", "100"),
+        key("diameter_m", "0.1"),
+        key("roughness", "130"),
+    ];
+    let others = ["kind", "from", "power_w", "epanet"].map(|name| key(name, "")).concat();
+    format!(
+        "<?xml version='1.0'?>\n<graphml>\n{}{others}\n<graph>\n<node id='a'/>\n\
+         <node id='b'><data key='kind'> reservoir </data></node>\n{more}\n</graph></graphml>",
+        defaults.concat()
+    )
+}
+
+#[test]
+fn a_network_survives_graphml() {
+    let network = read(EVERYTHING);
+    let text = graphml(&network);
+    let (copy, warnings) = try_read(&text).unwrap();
+    assert_same(&copy, &network);
+    assert!(warnings.is_empty(), "{warnings:?}");
+    assert_same(&read(text.replace('\n', "\r\n")), &network);
+    assert_same(&read(utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)), &network);
+}
+
+#[test]
+fn ids_in_a_code_page_become_utf8() {
+    let text = graphml(&read(b"[JUNCTIONS]\nC\xf4te\x80 1"));
+    assert_eq!(read(text).node_id(0), "Côte€".as_bytes());
+}
+
+#[test]
+fn a_changed_total_is_shared_among_the_categories() {
+    let text = graphml(&read(format!("{SMALL}[DEMANDS]\nJ2 1\nJ2 3 a&b\n[PATTERNS]\na&b 1")));
+    let network = read(text.replace(">0.004<", ">0.008<"));
+    let demands: Vec<_> = network.demands_at(1).map(|it| (it.base_m3s, it.pattern.get())).collect();
+    assert_eq!(demands, [(0.002, None), (0.006, Some(0))]);
+}
+
+#[test]
+fn edges_without_an_id_of_their_own_get_one_and_keep_their_sense() {
+    let pump =
+        "<data key='kind'>pump</data><data key='power_w'>9</data><data key='from'>&#98;</data>";
+    let edges = format!(
+        "<edge source='a' target='b'>{pump}</edge><edge id='E1' source='a' target='b'/>\
+         <edge id='E1' source='a' target='b'><data key='length_m'><![CDATA[7]]></data></edge>"
+    );
+    let (network, warnings) = try_read(document(&edges)).unwrap();
+    assert_eq!([0, 1, 2].map(|link| network.link_id(link)), [b"E1", b"E2", b"E3"]);
+    let links = network.links();
+    assert_eq!((links[1].kind, links[1].ends()), (LinkKind::Pump, [1, 0]));
+    assert_eq!([links[0].length_m, links[2].length_m], [100.0, 7.0]);
+    assert_eq!(warnings, ["line 7: edge E1: the ID is already in use, so it gets another"]);
+}
+
+#[test]
+fn errors_name_the_line() {
+    for (more, message) in [
+        ("<edge id='p' source='a' target='c'/>", "line 7: edge p: there is no node `c`"),
+        (
+            "<node id='c'><data key='elevation_m'>NaN</data></node>",
+            "line 7: node c: the elevation_m must be a number",
+        ),
+        (
+            "<node id='c'><data key='kind'>tank</data></node>",
+            "line 7: node c: the initial_level_m is missing",
+        ),
+        ("<node id='&x;'/>", "line 7: node &x;: `&x;` is markup"),
+        ("<node id='c'><graph/></node>", "line 7: a nested or external graph"),
+        ("<node id='c'></edge>", "line 7: `edge` is closed but is not open"),
+        ("<node id=c>", "line 7: what follows is not well-formed XML"),
+        (
+            "<data key='epanet'>[OPTIONS]\nUnits pints</data>",
+            "line 8: option Units: the flow unit must be",
+        ),
+        (
+            "<data key='epanet'>[DEMANDS]\na 1</data>",
+            "line 8: the title, nodes, links and demands belong",
+        ),
+        (&"<a>".repeat(100_000), "line 7: the limit is 32 levels of nested elements"),
+    ] {
+        let error = refusal(document(more)).to_string();
+        assert!(error.starts_with(message), "{error}");
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused() {
+    let text = graphml(&read(SMALL));
+    for end in (1..text.trim_end().len()).step_by(7) {
+        refusal(&text[..end]);
+    }
+}
