@@ -1,11 +1,12 @@
 //! `hydrogen plot`
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, warn};
 use crate::files::{self, block};
 use crate::map::Map;
 use crate::map::legend::Legend;
 use crate::map::svg::{Colouring, Figure};
 use crate::model::{Model, NetworkArguments};
+use crate::output::clock;
 use crate::sizing::check_destinations;
 use crate::units::{self, Units};
 use hydrogen_core::hydraulics::{Simulation, Skeleton};
@@ -115,10 +116,18 @@ fn lowest_pressures_m(model: &Model) -> Result<Vec<Option<f64>>> {
     let mut simulation = Simulation::new(&mut simulation_block, &skeleton)?;
     let nodes = model.network.nodes().iter();
     let mut lowest_m = Vec::from_iter(nodes.map(|node| (!node.is_source()).then_some(f64::MAX)));
+    let mut has_warned = false;
     loop {
         match simulation.step() {
             Ok(None) => return Ok(lowest_m),
             Ok(Some(_)) => {}
+            // The map is the place to see what is cut off.
+            Err(error) if error.has_results() => {
+                if !std::mem::replace(&mut has_warned, true) {
+                    let time = clock(simulation.now().time_s);
+                    warn(format_args!("at {time}: {}", model.explain(error)));
+                }
+            }
             Err(error) => return Err(Error::no_solution(model.explain(error))),
         }
         for (node, lowest_m) in lowest_m.iter_mut().enumerate() {

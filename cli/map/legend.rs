@@ -6,9 +6,9 @@
 use serde::Serialize;
 
 /// From the smallest pipe to the largest.
-const COOL: [u32; 5] = [0x7c_cf_b8, 0x2f_a6_c4, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
+const COOL: [u32; 5] = [0x62_c4_aa, 0x25_9f_c2, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
 /// From the lowest pressure, which should catch the eye, to the highest.
-const WARM: [u32; 5] = [0x8f_10_2b, 0xd9_3a_26, 0xf5_85_2f, 0xf9_c2_55, 0xf7_ec_b0];
+const WARM: [u32; 5] = [0x8f_10_2b, 0xd9_3a_26, 0xf5_85_2f, 0xf7_b9_48, 0xf0_e0_8c];
 /// Up to this many different diameters get a class each.
 const MOST_SIZES: usize = 18;
 const MOST_BANDS: f64 = 8.0;

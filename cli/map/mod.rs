@@ -45,8 +45,6 @@ impl Map {
             given.fill(None);
         }
         let latitudes = bounds(given.iter().flatten().copied()).and_then(as_latitudes);
-        // Fitted first, so that no distance between the file's coordinates can overflow.
-        fit(given.iter_mut().flatten().chain(bends.iter_mut().flatten()).collect(), 1.0, 1.0);
         let laid_out = given.iter().filter(|position| position.is_none()).count();
         let nodes = layout::complete(network, given);
 
@@ -88,9 +86,17 @@ impl Map {
         }
     }
 
+    /// Multiplies the axes by factors, and then moves and scales the map to fill the extent.
     fn fit(&mut self, x_factor: f64, y_factor: f64) {
-        let points = self.nodes.iter_mut().chain(self.bends.iter_mut().flatten());
-        self.size = fit(points.collect(), x_factor, y_factor);
+        let stretch = |[x, y]: Point| [x * x_factor, y * y_factor];
+        let points = self.nodes.iter().chain(self.bends.iter().flatten());
+        let [low, high] = bounds(points.copied().map(stretch)).unwrap_or_default();
+        let longer = (high[0] - low[0]).max(high[1] - low[1]).max(f64::MIN_POSITIVE);
+        let place = |at: Point| [0, 1].map(|axis| (at[axis] - low[axis]) / longer * EXTENT);
+        for at in self.nodes.iter_mut().chain(self.bends.iter_mut().flatten()) {
+            *at = place(stretch(*at));
+        }
+        self.size = place(high);
     }
 
     fn drawn_length(&self, network: &Network, link: usize) -> f64 {
@@ -124,17 +130,6 @@ impl Map {
 fn as_latitudes(corners: [Point; 2]) -> Option<[f64; 2]> {
     let is_on_earth = corners.iter().all(|[x, y]| x.abs() <= 360.0 && y.abs() < 85.0);
     is_on_earth.then(|| corners.map(|[_, y]| y))
-}
-
-/// Multiplies the axes by factors of at most 1, and then moves and scales the points to fill the
-/// extent. Returns their width and height.
-fn fit(mut points: Vec<&mut Point>, x_factor: f64, y_factor: f64) -> Point {
-    points.iter_mut().for_each(|at| **at = [at[0] * x_factor / 2.0, at[1] * y_factor / 2.0]);
-    let [low, high] = bounds(points.iter().map(|at| **at)).unwrap_or_default();
-    let longer = (high[0] - low[0]).max(high[1] - low[1]).max(f64::MIN_POSITIVE);
-    let place = |at: Point| [0, 1].map(|axis| (at[axis] - low[axis]) / longer * EXTENT);
-    points.iter_mut().for_each(|at| **at = place(**at));
-    place(high)
 }
 
 /// The lowest and the highest corner of the box around some points.

@@ -150,7 +150,7 @@ impl Display for Figure<'_> {
 impl Figure<'_> {
     /// The width of the thinnest line.
     fn line_width(&self) -> f64 {
-        (self.map.spacing / 9.0).clamp(0.3, 2.4)
+        (self.map.spacing / 7.5).clamp(0.3, 2.4)
     }
 
     fn is_closed(&self, link: usize) -> bool {

@@ -186,7 +186,7 @@ class MapView {
       [width, height].every((side, axis) =>
         points.some((at) => at[axis] > -20) && points.some((at) => at[axis] < side + 20));
 
-    this.drawLinks(clamp((this.data.map.spacing * scale) / 9, 0.6, 2));
+    this.drawLinks(clamp((this.data.map.spacing * scale) / 7.5, 0.6, 2));
     if (this.showsJunctions) this.drawJunctions(this.junctionRadius(scale));
     this.drawSymbols();
     for (const element of [this.marked, this.hovered].filter(Boolean)) {
@@ -211,7 +211,7 @@ class MapView {
   drawJunctions(radius) {
     const [unlimited, ...limited] = this.nodeGroups;
     const pointsOf = (nodes) => nodes.map((node) => this.data.nodes[node].at);
-    const outline = radius > 2 ? INK : undefined;
+    const outline = radius > 1.5 ? INK : undefined;
     this.dots(pointsOf(unlimited), radius, FAINT, outline, 0.6);
     for (let index = limited.length - 1; index >= 0; index--) {
       this.dots(pointsOf(limited[index]), radius, this.data.margins.classes[index].colour, outline, 0.6);

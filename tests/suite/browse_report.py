@@ -5,7 +5,6 @@ Usage: browse_report.py PAGE.html ID...
 It speaks the DevTools protocol over a pipe, so that the mouse and keyboard events are real ones.
 """
 
-import fcntl
 import json
 import os
 import pathlib
@@ -15,8 +14,17 @@ import subprocess
 import sys
 import tempfile
 
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
---disable-component-update --disable-sync --remote-debugging-pipe --window-size=1400,1000""".split()
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--remote-debugging-pipe",
+    "--window-size=1400,1000",
+]
 COMPLAINTS = {"Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded"}
 TIME_LIMIT_S = 240
 
@@ -35,26 +43,12 @@ PICTURE = """(() => {
 class Browser:
     def __init__(self, profile):
         (commands_in, commands_out), (replies_in, replies_out) = os.pipe(), os.pipe()
-
-        def connect_pipes():
-            ends = [
-                fcntl.fcntl(end, fcntl.F_DUPFD, 10)
-                for end in (commands_in, replies_out)
-            ]
-            os.dup2(ends[0], 3)
-            os.dup2(ends[1], 4)
-
-        program = (
-            shutil.which("chromium") or shutil.which("google-chrome") or "chromium"
-        )
+        program = shutil.which("chromium") or shutil.which("google-chrome") or "chromium"
         as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-        self.process = subprocess.Popen(
-            [program, *FLAGS, *as_root, f"--user-data-dir={profile}"],
-            preexec_fn=connect_pipes,
-            close_fds=False,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
+        # Chromium expects the pipes as descriptors 3 and 4.
+        connect = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh"]
+        command = [*connect, program, *FLAGS, *as_root, f"--user-data-dir={profile}"]
+        self.process = subprocess.Popen(command, stdin=commands_in, stdout=replies_out)
         os.close(commands_in)
         os.close(replies_out)
         self.commands, self.replies = commands_out, replies_in
@@ -62,9 +56,7 @@ class Browser:
 
     def receive(self):
         while b"\0" not in self.unread:
-            self.unread += os.read(self.replies, 1 << 20) or sys.exit(
-                "Chromium has gone"
-            )
+            self.unread += os.read(self.replies, 1 << 20) or sys.exit("Chromium has gone")
         message, self.unread = self.unread.split(b"\0", 1)
         self.events.append(json.loads(message))
         return self.events[-1]
@@ -78,9 +70,7 @@ class Browser:
         return reply["result"] if "result" in reply else sys.exit(f"{method}: {reply}")
 
     def heard(self, *methods):
-        return [
-            event["params"] for event in self.events if event.get("method") in methods
-        ]
+        return [event["params"] for event in self.events if event.get("method") in methods]
 
     def open(self, page):
         target = self.call("Target.createTarget", url="about:blank")
@@ -106,11 +96,7 @@ class Browser:
         reply = self.call(
             "Runtime.evaluate", expression=script, awaitPromise=True, returnByValue=True
         )
-        return (
-            sys.exit(str(reply))
-            if "exceptionDetails" in reply
-            else reply["result"].get("value")
-        )
+        return sys.exit(str(reply)) if "exceptionDetails" in reply else reply["result"].get("value")
 
     def text(self, selector):
         """What a reader sees of an element."""
@@ -124,9 +110,7 @@ class Browser:
         return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
     def mouse(self, kind, at, **params):
-        self.call(
-            "Input.dispatchMouseEvent", type=f"mouse{kind}", x=at[0], y=at[1], **params
-        )
+        self.call("Input.dispatchMouseEvent", type=f"mouse{kind}", x=at[0], y=at[1], **params)
 
     def drag(self, start, end):
         for kind, at in (("Pressed", start), ("Moved", end), ("Released", end)):
@@ -150,9 +134,7 @@ class Browser:
 
 
 def browse(browser, names):
-    seen = {
-        part: browser.text(f"#{part}") for part in ("name", "figures", "limits", "bill")
-    }
+    seen = {part: browser.text(f"#{part}") for part in ("name", "figures", "limits", "bill")}
     seen["whole"] = browser.picture()
     middle = browser.place("#map")
     browser.mouse("Wheel", middle, deltaX=0, deltaY=-200)
@@ -177,9 +159,7 @@ def browse(browser, names):
     seen["scripts"] = browser.read("document.scripts.length")
     seen["images"] = browser.read("document.images.length")
     seen["console"] = browser.heard(*COMPLAINTS)
-    requests = [
-        event["request"]["url"] for event in browser.heard("Network.requestWillBeSent")
-    ]
+    requests = [event["request"]["url"] for event in browser.heard("Network.requestWillBeSent")]
     seen["requests"] = [url for url in requests if not url.startswith("data:")]
     return seen
 

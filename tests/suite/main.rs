@@ -3,6 +3,8 @@
 
 mod campaign;
 mod designs_in_epanet;
+mod drawing;
+mod generate;
 mod optimize;
 mod pareto;
 mod support;
