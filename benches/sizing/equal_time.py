@@ -1,6 +1,6 @@
 """The default search against the paper's ILS, in the time that the ILS takes (0.1 s at least).
 
-Both run on one thread, on one library instance of each type and size. Under a minute.
+Both run on one thread, on one library instance of each type and size.
 """
 
 from statistics import mean

@@ -139,7 +139,7 @@ def instance_order(name: str) -> tuple[int, int, int]:
 
 
 def percent_above(value: float, base: float) -> str:
-    return f"{100 * (value / base - 1):+.2f} %"
+    return f"{100 * (value / base - 1):+z.2f} %"
 
 
 def yes_or_no(holds: bool) -> str:

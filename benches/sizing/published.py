@@ -5,11 +5,11 @@ EPANET judges every design. The cheapest one below a published cost is kept in d
   small  8 problems, 10 seeds, 2 s on one thread    3 minutes
   large  6 problems, 5 seeds, 60 s on two threads   30 minutes
   quick  4 problems, 5 seeds, 1 s on one thread     20 seconds
-  ils    the paper's search on all 14, 10 seeds     about a minute
+  ils    the paper's search on all 14, 10 seeds     until its iterations end
 """
 
 import csv
-import shutil
+import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import mean
@@ -56,13 +56,17 @@ def run_part(bench: Bench, part: Part, name: str) -> list[Row]:
     return [bench.measure(key | {"seed": seed + 1}, size) for seed in range(part.seeds)]
 
 
-def keep_if_cheapest(run: Row, kept: Path) -> None:
+def keep_if_cheapest(bench: Bench, run: Row, kept: Path) -> None:
+    """Saves a run's diameters, unless those that are there already cost no more."""
     if kept.exists():
-        with kept.open(newline="") as file:
-            if sum(float(pipe["cost"]) for pipe in csv.DictReader(file)) <= run["cost"] + 0.01:
-                return
+        problem = harness.problem_arguments(run["key"]["name"])
+        old = json.loads(bench.hydrogen("evaluate", *problem, "--design", kept, "--json")["stdout"])
+        if old["feasible"] and old["cost"] <= run["cost"]:
+            return
+    with open(run["design"], newline="") as design:
+        lines = [f"{pipe},{diameter}\n" for pipe, diameter, *_ in csv.reader(design)]
     kept.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(run["design"], kept)
+    kept.write_text("".join(lines))
 
 
 def table_row(name: str, problem: Row, runs: list[Row], ils: list[Row]) -> list[object]:
@@ -112,7 +116,7 @@ def main() -> None:
             rows.append(table_row(name, problems[name], runs, run_part(bench, parts["ils"], name)))
             for run in runs:
                 if run["accepted"] and run["cost"] < (problems[name]["published"] or 0) - ROUNDING:
-                    keep_if_cheapest(run, options.designs / f"{name}.csv")
+                    keep_if_cheapest(bench, run, options.designs / f"{name}.csv")
         if part.seconds is None:
             title = f"The paper's ILS, {part.seeds} seeds:"
             harness.print_table(title, header[:-1], [row[:-1] for row in rows])
