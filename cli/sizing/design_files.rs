@@ -44,10 +44,9 @@ impl Study<'_> {
             let (own, nearest) = (&links[link], self.problem.catalogue().get(design[link]));
             nearest.is_some_and(|pipe| !is_type(pipe, own.diameter_m, Some(own.roughness)))
         });
+        let or_else = if self.has_groups() { ", or differ within a group" } else { "" };
         let words = self.name_pipes(strays).map(|pipes| {
-            format!(
-                "{pipes}, whose diameter and roughness are not a catalogue's, or not the group's"
-            )
+            format!("{pipes}, whose diameter and roughness are not in the catalogue{or_else}")
         });
         (design, words)
     }

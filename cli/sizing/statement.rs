@@ -239,6 +239,10 @@ impl Study<'_> {
         name.map_or("", String::as_str)
     }
 
+    pub(super) fn has_groups(&self) -> bool {
+        !self.statement.groups.is_empty()
+    }
+
     pub(super) fn load_case_name(&self, case: usize) -> &str {
         &self.statement.load_cases[case].name
     }

@@ -68,26 +68,15 @@ impl Summary {
 
         let network = problem.network();
         let mut worst = BTreeMap::new();
-        let solved = evaluator.inspect(|reading| {
+        let read = |reading: Reading| {
             let so_far = worst.entry(kind_and_element(reading.limit)).or_insert(reading);
             if reading.margin() < so_far.margin() {
                 *so_far = reading;
             }
-        });
-        let mut readings: Vec<Reading> = worst.into_values().collect();
-        readings.sort_by(|a, b| kind(a).cmp(&kind(b)).then(a.margin().total_cmp(&b.margin())));
-        let mut margins_m = vec![None; network.nodes().len()];
-        for reading in &readings {
-            if let Limit::MinPressure(node) | Limit::MaxPressure(node) | Limit::TankLevel(node) =
-                reading.limit
-            {
-                lower(&mut margins_m[node], reading.margin());
-            }
-        }
-
+        };
         let mut pressures_m = vec![None; network.nodes().len()];
         let mut velocities_ms = vec![0.0_f64; network.links().len()];
-        let simulated = evaluator.simulate(|solver, period| {
+        let resilience = evaluator.survey(read, |solver, period| {
             if period.load_case.is_some() {
                 return;
             }
@@ -99,14 +88,24 @@ impl Summary {
             }
         });
 
-        let failure = solved.and(simulated).err();
-        let feasible = failure.is_none() && !readings.iter().any(Reading::is_violated);
+        let mut readings: Vec<Reading> = worst.into_values().collect();
+        readings.sort_by(|a, b| kind(a).cmp(&kind(b)).then(a.margin().total_cmp(&b.margin())));
+        let mut margins_m = vec![None; network.nodes().len()];
+        for reading in &readings {
+            if let Limit::MinPressure(node) | Limit::MaxPressure(node) | Limit::TankLevel(node) =
+                reading.limit
+            {
+                lower(&mut margins_m[node], reading.margin());
+            }
+        }
+
+        let feasible = resilience.is_ok() && !readings.iter().any(Reading::is_violated);
         Ok(Self {
             design: design.to_vec(),
             cost: problem.cost(design),
             feasible,
-            failure,
-            resilience: feasible.then(|| evaluator.resilience().ok()).flatten(),
+            failure: resilience.err(),
+            resilience: resilience.ok().filter(|_| feasible),
             pressures_m,
             margins_m,
             velocities_ms,

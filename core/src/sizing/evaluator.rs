@@ -116,18 +116,32 @@ impl<'m> Evaluator<'m> {
         })
     }
 
-    /// Shows the solution of every period to `visit`.
-    pub fn simulate(&mut self, mut visit: impl FnMut(&Solver, Period)) -> Result<(), SolveError> {
-        self.walk(|evaluator, period| {
+    /// [`Evaluator::inspect`] and [`Evaluator::resilience`] in one simulation, which also shows the
+    /// solution of every period to `visit`.
+    pub fn survey(
+        &mut self,
+        mut read: impl FnMut(Reading),
+        mut visit: impl FnMut(&Solver, Period),
+    ) -> Result<f64, SolveError> {
+        self.least_resilience(|evaluator, period| {
+            evaluator.problem.read(evaluator.solver(), period, &mut read);
+            evaluator.read_whole_network(period, &mut read);
             visit(evaluator.solver(), period);
-            ControlFlow::Continue(())
         })
     }
 
     /// The design's least network resilience (Prasad and Park 2004) over time, load cases apart.
     pub fn resilience(&mut self) -> Result<f64, SolveError> {
+        self.least_resilience(|_, _| {})
+    }
+
+    fn least_resilience(
+        &mut self,
+        mut visit: impl FnMut(&Self, Period),
+    ) -> Result<f64, SolveError> {
         let mut least = f64::INFINITY;
         self.walk(|evaluator, period| {
+            visit(evaluator, period);
             least = least.min(evaluator.resilience_in(period).unwrap_or(f64::INFINITY));
             ControlFlow::Continue(())
         })?;
