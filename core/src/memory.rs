@@ -4,7 +4,7 @@
 //! arena it gives the size to ask for, and run on a real one it carves the block, so the two cannot
 //! drift apart.
 
-use bytemuck::{CheckedBitPattern, NoUninit};
+use bytemuck::{CheckedBitPattern, NoUninit, Pod};
 use core::fmt;
 use core::ops::{Deref, DerefMut};
 
@@ -72,6 +72,17 @@ impl<'m> Arena<'m> {
     /// An empty list with room for `capacity` items.
     pub(crate) fn list<T: Plain>(&mut self, capacity: usize) -> List<'m, T> {
         List { items: self.take(capacity), len: 0 }
+    }
+
+    /// A buffer that keeps what the block held, so that pages that are never used are never mapped.
+    pub(crate) fn take_untouched<T: Pod>(&mut self, count: usize) -> &'m mut [T] {
+        let bytes = self.take_bytes(count.saturating_mul(size_of::<T>()));
+        bytemuck::try_cast_slice_mut(bytes).unwrap_or_default()
+    }
+
+    /// [`Arena::list`] on an untouched buffer.
+    pub(crate) fn untouched_list<T: Pod>(&mut self, capacity: usize) -> List<'m, T> {
+        List { items: self.take_untouched(capacity), len: 0 }
     }
 
     /// An untouched block, for a nested object or for scratch space that several steps share.

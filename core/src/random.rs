@@ -25,6 +25,11 @@ impl Random {
         low + (high - low) * self.unit()
     }
 
+    /// Uniform in the logarithm, between two positive numbers.
+    pub(crate) fn between_powers(&mut self, low: f64, high: f64) -> f64 {
+        low * libm::exp(self.unit() * libm::log(high / low))
+    }
+
     /// Uniform in 0..count, for counts below 2^32.
     pub(crate) fn below(&mut self, count: usize) -> usize {
         (((self.bits() >> 32) * count as u64) >> 32) as usize
@@ -32,6 +37,14 @@ impl Random {
 
     pub(crate) fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
+    }
+
+    /// About -ln u for a uniform u: a float's bits are its logarithm, to within 0.06.
+    #[inline(always)]
+    pub(crate) fn exponential(&mut self) -> f32 {
+        let scaled = ((self.bits() >> 40) as u32 + 1) as f32;
+        let bits_below_top = ((1u32 << 24) as f32).to_bits() - scaled.to_bits();
+        bits_below_top as f32 * (core::f32::consts::LN_2 / (1 << 23) as f32)
     }
 
     /// Fisher-Yates.

@@ -102,6 +102,23 @@ impl<'m> Evaluator<'m> {
         self.verdict(if solved.is_ok() { least_margin } else { f64::NEG_INFINITY })
     }
 
+    /// The verdict and the resilience, from one set of solves.
+    pub(super) fn assess(&mut self) -> (Verdict, f64) {
+        let (mut least_margin, mut resilience) = (f64::INFINITY, None::<f64>);
+        let solved = self.walk(|evaluator, period| {
+            let mut read = |reading: Reading| least_margin = least_margin.min(reading.margin());
+            evaluator.problem.read(evaluator.solver(), period, &mut read);
+            evaluator.read_whole_network(period, &mut read);
+            resilience =
+                resilience.into_iter().chain(evaluator.resilience_in(period)).reduce(f64::min);
+            ControlFlow::Continue(())
+        });
+        (
+            self.verdict(if solved.is_ok() { least_margin } else { f64::NEG_INFINITY }),
+            resilience.unwrap_or(0.0),
+        )
+    }
+
     pub(super) fn verdict(&self, least_margin: f64) -> Verdict {
         let violation = if least_margin < -SLACK { -least_margin } else { 0.0 };
         Verdict { cost: self.problem.cost(self.design), violation }
@@ -253,6 +270,13 @@ impl<'m> Evaluator<'m> {
     pub(super) fn install_all(&mut self, design: &[Size]) {
         for link in self.problem.sized_links() {
             self.install(link, design[link]);
+        }
+    }
+
+    /// Gives a sized pipe, and all that share its size, an allowed size.
+    pub(super) fn install_group(&mut self, link: usize, size: Size) {
+        for member in self.problem.group_of(link) {
+            self.install(member, size);
         }
     }
 

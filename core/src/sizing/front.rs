@@ -1,8 +1,8 @@
 //! An archive of the designs that no other beats on both cost and resilience.
 
 use super::Size;
+use super::shelf::Shelf;
 use crate::memory::{Arena, List};
-use bytemuck::{Pod, Zeroable};
 
 /// A design on the front.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,47 +16,36 @@ pub struct FrontPoint<'a> {
     pub design: &'a [Size],
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Entry {
-    cost: f64,
-    resilience: f64,
-    /// Which of the stored designs is its own.
-    slot: u64,
-}
+/// Resiliences that differ by less than this differ only by the solver's error.
+const SAME_RESILIENCE: f64 = 1e-8;
 
 pub(super) struct Front<'m> {
-    /// Cost and resilience both rise.
-    entries: List<'m, Entry>,
-    free_slots: List<'m, u32>,
-    designs: &'m mut [Size],
-    links: usize,
+    /// Places on the shelf: those of the points, by rising cost and resilience, and the free ones.
+    places: List<'m, u32>,
+    free: List<'m, u32>,
+    shelf: Shelf<'m>,
 }
 
 impl<'m> Front<'m> {
+    /// With no `links`, it keeps the figures without the designs.
     pub(super) fn layout(arena: &mut Arena<'m>, points: usize, links: usize) -> Self {
-        // One more than is kept, for the newcomer to stand in while the least useful is found.
-        let slots = if points == 0 { 0 } else { points.max(2).saturating_add(1) };
-        Self {
-            entries: arena.list(slots),
-            free_slots: arena.list(slots),
-            designs: arena.take(slots.saturating_mul(links)),
-            links,
-        }
+        // One more than is kept, for a newcomer to stand in while the least useful is found.
+        let places = points.saturating_add(usize::from(points > 0));
+        let shelf = Shelf::layout(arena, places, links);
+        Self { places: arena.list(places), free: arena.list(places), shelf }
     }
 
     pub(super) fn clear(&mut self) {
-        self.entries.clear();
-        self.free_slots.clear();
+        self.places.clear();
+        self.free.clear();
     }
 
     pub(super) fn len(&self) -> usize {
-        self.entries.len()
+        self.places.len()
     }
 
     pub(super) fn point(&self, index: usize) -> FrontPoint<'_> {
-        let Entry { cost, resilience, slot } = self.entries[index];
-        let design = &self.designs[slot as usize * self.links..][..self.links];
+        let ([cost, resilience], design) = self.shelf.get(self.places[index] as usize);
         FrontPoint { cost, resilience, design }
     }
 
@@ -64,43 +53,50 @@ impl<'m> Front<'m> {
         (0..self.len()).map(|index| self.point(index))
     }
 
-    /// The greatest resilience that `cost` is known to buy.
-    pub(super) fn resilience_at(&self, cost: f64) -> f64 {
-        let affordable = self.entries.partition_point(|entry| entry.cost <= cost);
-        self.entries[..affordable].last().map_or(f64::NEG_INFINITY, |entry| entry.resilience)
+    /// The number of points, from the cheapest, for which `holds` is true of `[cost, resilience]`.
+    pub(super) fn count_while(&self, holds: impl Fn([f64; 2]) -> bool) -> usize {
+        self.places.partition_point(|&place| holds(self.shelf.get(place as usize).0))
+    }
+
+    /// How far `resilience` is below the most that `cost` is known to buy; negative if it is above.
+    pub(super) fn gap(&self, cost: f64, resilience: f64) -> f64 {
+        let Some(dearest) = self.count_while(|it| it[0] <= cost).checked_sub(1) else {
+            return -1.0;
+        };
+        self.point(dearest).resilience + SAME_RESILIENCE - resilience
     }
 
     /// Adds a feasible design, unless another is as good.
     pub(super) fn offer(&mut self, point: FrontPoint) {
         let FrontPoint { cost, resilience, design } = point;
-        if resilience <= self.resilience_at(cost) {
+        if self.places.capacity() == 0 || self.gap(cost, resilience) >= 0.0 {
             return;
         }
-        let place = self.entries.partition_point(|entry| entry.cost < cost);
-        while self.entries.get(place).is_some_and(|entry| entry.resilience <= resilience) {
-            self.remove(place);
+        let index = self.count_while(|it| it[0] < cost);
+        while index < self.len() && self.point(index).resilience <= resilience + SAME_RESILIENCE {
+            self.remove(index);
         }
-        let slot = self.free_slots.pop().map_or(self.len(), |slot| slot as usize);
-        self.designs[slot * self.links..][..self.links].copy_from_slice(design);
-        self.entries.add(Entry { cost, resilience, slot: slot as u64 });
-        self.entries[place..].rotate_right(1);
-        if self.entries.room() == 0 {
+        let place = self.free.pop().unwrap_or(self.len() as u32);
+        self.shelf.put(place as usize, [cost, resilience], design);
+        self.places.add(place);
+        self.places[index..].rotate_right(1);
+        if self.places.room() == 0 {
             self.remove(self.least_useful());
         }
     }
 
     /// The inner point that adds least to the area under the front (its hypervolume).
     fn least_useful(&self) -> usize {
-        let area = |three: &[Entry]| {
-            (three[2].cost - three[1].cost) * (three[1].resilience - three[0].resilience)
+        let area = |index: usize| {
+            let [below, own, above] = [index - 1, index, index + 1].map(|it| self.point(it));
+            ((above.cost - own.cost) * (own.resilience - below.resilience), index)
         };
-        let areas = self.entries.windows(3).map(area).enumerate();
-        areas.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index + 1)
+        (1..self.len() - 1).map(area).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |it| it.1)
     }
 
     fn remove(&mut self, index: usize) {
-        self.free_slots.add(self.entries[index].slot as u32);
-        self.entries[index..].rotate_left(1);
-        self.entries.pop();
+        self.free.add(self.places[index]);
+        self.places[index..].rotate_left(1);
+        self.places.pop();
     }
 }

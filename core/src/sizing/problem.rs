@@ -3,7 +3,9 @@
 use super::{Catalogue, Size};
 use crate::hydraulics::{Bore, Friction, Law, Skeleton};
 use crate::memory::{Arena, BlockTooSmall, List};
-use crate::network::{LinkKind, LinkStatus, Network, NetworkError, NodeKind, Times, check_times};
+use crate::network::{
+    Link, LinkKind, LinkStatus, Network, NetworkError, NodeKind, Times, check_times,
+};
 use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
 
 /// What a search may do with a link.
@@ -361,6 +363,12 @@ impl<'m> Problem<'m> {
                 same.or_else(|| large_enough.find(|(_, it)| is_large_enough(it.diameter_m)));
             design[link] = nearest.map_or(self.catalogue.largest(), |(size, _)| size);
         }
+        changed + self.level_groups(design)
+    }
+
+    /// Gives each group the largest of its pipes' sizes, and counts the pipes that change.
+    pub(super) fn level_groups(&self, design: &mut [Size]) -> usize {
+        let mut changed = 0;
         for leader in self.decisions() {
             let largest = self.group_of(leader).map(|link| design[link]).max().unwrap_or_default();
             for link in self.group_of(leader) {
@@ -368,6 +376,28 @@ impl<'m> Problem<'m> {
             }
         }
         changed
+    }
+
+    /// The moves of an anneal that take about as long as one solve.
+    pub(super) fn solve_work(&self) -> u64 {
+        16 + self.roles.len() as u64 / 2
+    }
+
+    /// Whether the demands alone fix every flow, and so every pump's and valve's change of head: the
+    /// network has no loop, no path between sources, and nothing that responds to pressure.
+    pub(super) fn has_fixed_flows(&self) -> bool {
+        let network = self.network();
+        let can_open = |&(index, link): &(usize, &Link)| {
+            link.status != LinkStatus::Closed || self.roles[index] == Role::Optional
+        };
+        let junctions = network.nodes().iter().filter(|node| !node.is_source());
+        let regulates =
+            |link: &Link| matches!(link.kind, LinkKind::Prv | LinkKind::Psv | LinkKind::Fcv);
+        network.links().iter().enumerate().filter(can_open).count() <= junctions.clone().count()
+            && network.controls().len() + network.rules().len() == 0
+            && network.options().pressure_dependence.is_none()
+            && junctions.into_iter().all(|node| node.emitter_m3s == 0.0)
+            && !network.links().iter().any(regulates)
     }
 
     /// Whether anything differs between one time and another.

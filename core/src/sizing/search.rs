@@ -1,12 +1,19 @@
 //! A search: its tasks in flight, and the best that they have found.
+//!
+//! Under a budget, each task is planned from the results of exactly those that came [`LAG`] or more
+//! before it. So that many can run at once, and the timing of threads decides nothing.
 
 use super::front::Front;
+use super::harvest::Harvest;
 use super::incumbent::Incumbent;
 use super::planner::Planner;
-use super::worker::Stage;
+use super::room::Room;
+use super::shelf::Shelf;
 use super::{FrontPoint, Method, Problem, Settings, Size, Verdict, Worker};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::NetworkError;
+
+const LAG: usize = 8;
 
 /// What a worker should do after an exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,13 +29,19 @@ pub enum Turn {
 /// A resumable search, which always has its best design at hand.
 pub struct Search<'m> {
     pub(super) problem: &'m Problem<'m>,
-    pub(super) method: Method,
-    /// How large the models are that the memory allows.
-    pub(super) scale: usize,
-    planner: Planner,
-    start: &'m mut [Size],
+    pub(super) room: Room,
+    method: Method,
+    has_budget: bool,
+    planner: Planner<'m>,
     best: Incumbent<'m>,
     front: Front<'m>,
+    /// For each of the last tasks: its best design, and then its finds.
+    waiting: Shelf<'m>,
+    /// For each of them, how many places it has filled; 0 until it is done.
+    filled: [u16; LAG],
+    /// The tasks whose results the planner has.
+    merged: u64,
+    is_optimal: bool,
     solves: u64,
     progress: f64,
 }
@@ -36,8 +49,7 @@ pub struct Search<'m> {
 impl<'m> Search<'m> {
     /// The size of the block that [`Search::new`] needs.
     pub fn bytes_needed(problem: &Problem, settings: &Settings) -> usize {
-        let scale = Search::scale_for(problem, settings);
-        Arena::measure(|arena| Search::layout(arena, problem, settings, scale))
+        Search::bytes_for(problem, settings, &Search::room(problem, settings))
     }
 
     /// A search that has yet to find anything.
@@ -46,38 +58,40 @@ impl<'m> Search<'m> {
         problem: &'m Problem<'m>,
         settings: &Settings,
     ) -> Result<Self, BlockTooSmall> {
-        let scale = Self::scale_for(problem, settings);
-        let search = Arena::carve(block, |arena| Self::layout(arena, problem, settings, scale))?;
-        problem.sized_links().for_each(|link| search.start[link] = problem.catalogue().largest());
-        Ok(search)
+        let room = Self::room(problem, settings);
+        Arena::carve(block, |arena| Self::layout(arena, problem, settings, &room))
     }
 
-    fn scale_for(problem: &Problem, settings: &Settings) -> usize {
-        let fits = |&scale: &usize| {
-            let search = Arena::measure(|arena| Search::layout(arena, problem, settings, scale));
-            let worker =
-                Arena::measure(|arena| Worker::layout(arena, problem, settings.method, scale));
-            search.saturating_add(worker) <= settings.memory_bytes
-        };
-        [64, 16, 8, 4, 2].into_iter().find(fits).unwrap_or(1)
+    fn room(problem: &Problem, settings: &Settings) -> Room {
+        Room::fit(problem, settings, |room| {
+            let worker = Arena::measure(|arena| Worker::layout(arena, problem, room));
+            Search::bytes_for(problem, settings, room).saturating_add(worker)
+        })
+    }
+
+    fn bytes_for(problem: &Problem, settings: &Settings, room: &Room) -> usize {
+        Arena::measure(|arena| Search::layout(arena, problem, settings, room))
     }
 
     fn layout(
         arena: &mut Arena<'m>,
         problem: &'m Problem<'m>,
         settings: &Settings,
-        scale: usize,
+        room: &Room,
     ) -> Self {
         let links = problem.network().links().len();
-        let points = if let Method::Front { points } = settings.method { points.max(2) } else { 0 };
         Self {
             problem,
+            room: *room,
             method: settings.method,
-            scale,
-            planner: Planner::new(problem, settings),
-            start: arena.take(links),
+            has_budget: settings.effort != f64::INFINITY,
+            planner: Planner::layout(arena, problem, settings),
             best: Incumbent::layout(arena, problem),
-            front: Front::layout(arena, points, links),
+            front: Front::layout(arena, room.points, links),
+            waiting: Shelf::layout(arena, LAG * (1 + Harvest::most_finds(room.points)), links),
+            filled: [0; LAG],
+            merged: 0,
+            is_optimal: false,
             solves: 0,
             progress: 0.0,
         }
@@ -87,7 +101,7 @@ impl<'m> Search<'m> {
     /// This must come before any work.
     pub fn start_from(&mut self, design: &[Size]) -> Result<(), NetworkError> {
         self.problem.check(design)?;
-        self.problem.sized_links().for_each(|link| self.start[link] = design[link]);
+        self.planner.start_from(design);
         Ok(())
     }
 
@@ -98,7 +112,7 @@ impl<'m> Search<'m> {
         loop {
             match self.exchange(worker) {
                 Turn::Work if steps_left > 0 => {
-                    steps_left = steps_left.saturating_sub(worker.work(steps_left));
+                    steps_left = steps_left.saturating_sub(worker.work(steps_left).max(1));
                 }
                 turn => return turn == Turn::Finished,
             }
@@ -109,33 +123,92 @@ impl<'m> Search<'m> {
     /// share a search by making this call under a lock, and [`Worker::work`] outside it.
     pub fn exchange(&mut self, worker: &mut Worker) -> Turn {
         self.solves += core::mem::take(&mut worker.new_solves);
-        if let Stage::Running | Stage::Done = worker.stage {
-            self.best.offer(worker.best.design, worker.best.verdict);
-            self.progress = match self.method {
-                Method::Ils { iterations, .. } => worker.ils_progress(iterations),
-                _ => self.planner.progress(),
-            };
+        self.observe(worker);
+        if self.is_optimal && self.room.points == 0 {
+            self.progress = 1.0;
+            return Turn::Finished;
         }
-        match worker.stage {
-            Stage::Given(_) | Stage::Running => return Turn::Work,
-            Stage::Done
-                if matches!(self.method, Method::Front { .. })
-                    && worker.best.verdict.is_feasible() =>
-            {
-                let (cost, mut design) = (worker.best.verdict.cost, &*worker.best.design);
-                design = &design[..];
-                self.start.copy_from_slice(design);
-                let evaluator = worker.evaluator();
-                evaluator.install_all(self.start);
-                let resilience = evaluator.resilience().unwrap_or(0.0);
-                self.front.offer(FrontPoint { cost, resilience, design: self.start });
+        if worker.is_busy() {
+            return Turn::Work;
+        }
+        if worker.hand_in() {
+            self.collect(worker);
+        }
+        let is_spent = self.planner.is_spent();
+        while self.has_budget
+            && self.merged + if is_spent { 1 } else { LAG as u64 } <= self.planner.tasks
+        {
+            if !self.merge_next() {
+                return if is_spent { Turn::Finished } else { Turn::Wait };
             }
-            _ => {}
         }
-        worker.best.design.copy_from_slice(self.start);
-        let task = self.planner.plan(self.problem, worker.best.design);
-        worker.stage = task.map_or(Stage::Idle, Stage::Given);
-        if task.is_some() { Turn::Work } else { Turn::Finished }
+        if is_spent {
+            self.progress = 1.0;
+            return Turn::Finished;
+        }
+        worker.take_task(&mut self.planner, &self.front);
+        Turn::Work
+    }
+
+    /// Notes what a worker has found, without letting that steer a search that has a budget.
+    fn observe(&mut self, worker: &mut Worker) {
+        let Harvest { best, finds, .. } = &mut worker.harvest;
+        if worker.has_proof && !self.is_optimal {
+            self.best.verdict = Verdict::NONE;
+        }
+        if !self.is_optimal && best.verdict != Verdict::NONE {
+            self.best.offer(best.design, best.verdict);
+            self.is_optimal = worker.has_proof;
+        }
+        if !self.has_budget {
+            finds.points().for_each(|point| self.front.offer(point));
+            finds.clear();
+        }
+        if let Method::Ils { iterations, .. } = self.method {
+            self.progress = self.progress.max(if worker.is_busy() && self.solves > 0 {
+                worker.ils_progress(iterations)
+            } else {
+                0.0
+            });
+        }
+    }
+
+    fn collect(&mut self, worker: &Worker) {
+        let Harvest { best, finds, .. } = &worker.harvest;
+        self.progress = self.planner.progress();
+        if !self.has_budget {
+            return self.planner.pool.offer(self.problem, best.design, best.verdict);
+        }
+        let (slot, first) = self.places_of(worker.ticket);
+        self.waiting.put(first, [best.verdict.cost, best.verdict.violation], best.design);
+        for (place, point) in (first + 1..).zip(finds.points()) {
+            self.waiting.put(place, [point.cost, point.resilience], point.design);
+        }
+        self.filled[slot] = 1 + finds.len() as u16;
+    }
+
+    /// Gives the planner the results of the oldest task in flight, if that is done.
+    fn merge_next(&mut self) -> bool {
+        let (slot, first) = self.places_of(self.merged);
+        let filled = usize::from(core::mem::take(&mut self.filled[slot]));
+        if filled == 0 {
+            return false;
+        }
+        let ([cost, violation], design) = self.waiting.get(first);
+        self.planner.pool.offer(self.problem, design, Verdict { cost, violation });
+        for ([cost, resilience], design) in
+            (first + 1..first + filled).map(|it| self.waiting.get(it))
+        {
+            self.front.offer(FrontPoint { cost, resilience, design });
+        }
+        self.merged += 1;
+        true
+    }
+
+    /// A task's index in `filled`, and its first place in `waiting`.
+    fn places_of(&self, ticket: u64) -> (usize, usize) {
+        let slot = (ticket % LAG as u64) as usize;
+        (slot, slot * (1 + Harvest::most_finds(self.room.points)))
     }
 
     /// The cheapest feasible design so far, or failing that the one that misses its limits least.
@@ -150,7 +223,7 @@ impl<'m> Search<'m> {
 
     /// Whether the best design is proven to be the cheapest.
     pub fn is_optimal(&self) -> bool {
-        self.best.verdict.is_feasible() && self.best.verdict.cost == 0.0
+        self.is_optimal
     }
 
     /// The hydraulic solves made so far.

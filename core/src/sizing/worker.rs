@@ -1,29 +1,48 @@
 //! Carrying out a search's tasks.
 
-use super::anneal::Annealer;
+use super::anneal::{Annealer, Schedule};
+use super::front::Front;
+use super::harvest::Harvest;
 use super::ils::Ils;
-use super::incumbent::Incumbent;
-use super::planner::Task;
-use super::{Evaluator, Method, Problem, Search, Verdict};
+use super::planner::{Designs, Planner, Task};
+use super::ramble::Ramble;
+use super::room::Room;
+use super::tree::{Planter, Recipe};
+use super::{Evaluator, Problem, Search, Size};
 use crate::memory::{Arena, BlockTooSmall};
 
 /// Where a worker is with its task.
-#[derive(Clone, Copy)]
-pub(super) enum Stage {
+enum Stage {
     Idle,
     Given(Task),
-    Running,
+    Iterating,
+    Planting { passes_left: u32, then: Schedule },
+    Annealing,
+    Rambling(Ramble),
     Done,
+}
+
+/// What the default search works with.
+struct Tools<'m> {
+    planter: Planter<'m>,
+    annealer: Annealer<'m>,
 }
 
 /// The hydraulics and models that one thread of a [`Search`] works with.
 pub struct Worker<'m> {
     evaluator: Evaluator<'m>,
     ils: Option<Ils<'m>>,
-    annealer: Option<Annealer<'m>>,
-    /// The design that a task starts from, and then the best that it has found.
-    pub(super) best: Incumbent<'m>,
-    pub(super) stage: Stage,
+    tools: Option<Tools<'m>>,
+    /// The design that the task starts from, and then its tree design.
+    draft: &'m mut [Size],
+    donor: &'m mut [Size],
+    stage: Stage,
+    seed: u64,
+    /// The number of tasks that the search gave out before this one.
+    pub(super) ticket: u64,
+    pub(super) harvest: Harvest<'m>,
+    /// Whether the harvest's best design is proven to be the cheapest.
+    pub(super) has_proof: bool,
     /// The solves that the search has not yet counted.
     pub(super) new_solves: u64,
 }
@@ -31,87 +50,161 @@ pub struct Worker<'m> {
 impl<'m> Worker<'m> {
     /// The size of the block that [`Worker::new`] needs.
     pub fn bytes_needed(search: &Search) -> usize {
-        Arena::measure(|arena| Worker::layout(arena, search.problem, search.method, search.scale))
+        Arena::measure(|arena| Worker::layout(arena, search.problem, &search.room))
     }
 
     /// A worker for `search`, and no other.
     pub fn new(block: &'m mut [u8], search: &Search<'m>) -> Result<Self, BlockTooSmall> {
-        let layout =
-            |arena: &mut _| Self::layout(arena, search.problem, search.method, search.scale);
-        let mut worker = Arena::carve(block, layout)?;
+        let mut worker =
+            Arena::carve(block, |arena| Self::layout(arena, search.problem, &search.room))?;
         worker.evaluator.start();
         Ok(worker)
     }
 
-    pub(super) fn layout(
-        arena: &mut Arena<'m>,
-        problem: &'m Problem<'m>,
-        method: Method,
-        scale: usize,
-    ) -> Self {
-        let is_ils = matches!(method, Method::Ils { .. });
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>, room: &Room) -> Self {
+        let links = problem.network().links().len();
         Self {
             evaluator: Evaluator::layout(arena, problem),
-            ils: is_ils.then(|| Ils::layout(arena, problem)),
-            annealer: (!is_ils).then(|| Annealer::layout(arena, problem, scale)),
-            best: Incumbent::layout(arena, problem),
+            ils: room.is_ils.then(|| Ils::layout(arena, problem)),
+            tools: (!room.is_ils).then(|| Tools {
+                planter: Planter::layout(arena, problem, room.curve_steps),
+                annealer: Annealer::layout(arena, problem, room),
+            }),
+            draft: arena.take(links),
+            donor: arena.take(links),
             stage: Stage::Idle,
+            seed: 0,
+            ticket: 0,
+            harvest: Harvest::layout(arena, problem, room.points),
+            has_proof: false,
             new_solves: 0,
         }
     }
 
-    /// Its evaluator, which saves a small device from having another. Using it in the middle of a
-    /// search may change the course of the task in hand.
+    /// Its evaluator, which saves a small device from having another. Using it ends the task in hand.
     pub fn evaluator(&mut self) -> &mut Evaluator<'m> {
+        if self.is_busy() {
+            self.stage = Stage::Done;
+        }
         self.evaluator.forget();
         &mut self.evaluator
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        !matches!(self.stage, Stage::Idle | Stage::Done)
+    }
+
+    /// Whether it has just finished a task. After this it has none.
+    pub(super) fn hand_in(&mut self) -> bool {
+        matches!(core::mem::replace(&mut self.stage, Stage::Idle), Stage::Done)
+    }
+
+    pub(super) fn take_task(&mut self, planner: &mut Planner, front: &Front) {
+        self.ticket = planner.tasks;
+        let (task, seed) = planner.plan(front, Designs { start: self.draft, donor: self.donor });
+        (self.stage, self.seed, self.has_proof) = (Stage::Given(task), seed, false);
+        self.harvest.begin(front);
     }
 
     /// Works on its task for `max_steps`, each about as long as a hydraulic solve, and returns the
     /// steps that it took: fewer if the task ends, and a few more to finish what it began.
     pub fn work(&mut self, max_steps: u64) -> u64 {
-        let mut steps = 0;
-        while steps < max_steps {
-            let solves_before = self.evaluator.solves();
-            let is_running = match self.stage {
-                Stage::Idle | Stage::Done => break,
-                Stage::Given(task) => self.begin(task),
-                Stage::Running => self.advance(),
-            };
-            self.stage = if is_running { Stage::Running } else { Stage::Done };
-            let solves = self.evaluator.solves() - solves_before;
-            self.new_solves += solves;
-            steps += solves.max(1);
+        let (solves_before, solve_work) =
+            (self.evaluator.solves(), self.evaluator.problem.solve_work());
+        let (mut other_work, mut steps) = (0, 0);
+        while steps < max_steps && self.is_busy() {
+            other_work += 1 + self.advance();
+            steps = self.evaluator.solves() - solves_before + other_work / solve_work;
         }
+        self.new_solves += self.evaluator.solves() - solves_before;
         steps
     }
 
-    fn begin(&mut self, task: Task) -> bool {
-        let Self { evaluator, best, .. } = self;
-        evaluator.install_all(best.design);
+    /// Does the least that can be done, and returns the work that it took apart from solves.
+    fn advance(&mut self) -> u64 {
+        let Self { evaluator, harvest, .. } = self;
+        let (goes_on, work) = match (&mut self.stage, &mut self.ils, &mut self.tools) {
+            (&mut Stage::Given(task), ..) => {
+                self.stage = self.begin(task).unwrap_or(Stage::Done);
+                return 0;
+            }
+            (Stage::Iterating, Some(ils), _) => (ils.step(evaluator, &mut harvest.best), 0),
+            (&mut Stage::Planting { passes_left, then }, _, Some(tools)) => {
+                let work = tools.planter.step(self.draft);
+                if work.is_none() {
+                    self.stage = self.judge_tree(passes_left, then).unwrap_or(Stage::Done);
+                }
+                return work.unwrap_or(0) as u64;
+            }
+            (Stage::Annealing, _, Some(tools)) => tools.annealer.round(evaluator, harvest),
+            (Stage::Rambling(ramble), ..) => (ramble.step(evaluator, harvest), 0),
+            _ => (false, 0),
+        };
+        if !goes_on {
+            self.stage = Stage::Done;
+        }
+        work
+    }
+
+    fn begin(&mut self, task: Task) -> Option<Stage> {
+        let Self { evaluator, harvest, .. } = self;
+        let problem = evaluator.problem;
+        evaluator.install_all(self.draft);
         evaluator.forget();
-        best.verdict = Verdict::NONE;
-        let verdict = evaluator.evaluate();
-        best.offer(evaluator.design(), verdict);
-        match (task, &mut self.ils, &mut self.annealer) {
-            (Task::Ils { seed, iterations, perturbation }, Some(ils), _) => {
-                ils.begin(evaluator.problem, seed, iterations, perturbation);
-                true
+        if self.ticket == 0 {
+            let (verdict, resilience) = evaluator.assess();
+            harvest.offer(self.draft, verdict, resilience);
+        }
+        if problem.decisions().next().is_none() {
+            self.has_proof = harvest.best.verdict.is_feasible();
+            return None;
+        }
+        match task {
+            Task::Ils { iterations, perturbation } => {
+                self.ils.as_mut()?.begin(problem, self.seed, iterations, perturbation);
+                Some(Stage::Iterating)
             }
-            (Task::Anneal { seed, schedule }, _, Some(annealer)) => {
-                evaluator.problem.decisions().next().is_some()
-                    && annealer.begin(evaluator, schedule, seed).is_ok()
+            Task::Improve { recipe: Some(recipe), schedule } => self.plant(recipe, schedule),
+            Task::Improve { recipe: None, schedule } => self.anneal(schedule),
+            Task::Ramble { moves, temperature } => {
+                Some(Stage::Rambling(Ramble::begin(evaluator, moves, temperature, self.seed)))
             }
-            _ => false,
         }
     }
 
-    fn advance(&mut self) -> bool {
-        match (&mut self.ils, &mut self.annealer) {
-            (Some(ils), _) => ils.step(&mut self.evaluator, &mut self.best),
-            (_, Some(annealer)) => annealer.round(&mut self.evaluator, &mut self.best),
-            _ => false,
+    fn plant(&mut self, recipe: Recipe, then: Schedule) -> Option<Stage> {
+        let Tools { planter, annealer } = self.tools.as_mut()?;
+        let period = annealer.cases.solve_worst(&mut self.evaluator).ok()?;
+        planter.begin(self.evaluator.solver(), period, self.draft, recipe, self.seed);
+        Some(Stage::Planting { passes_left: recipe.passes - 1, then })
+    }
+
+    fn judge_tree(&mut self, passes_left: u32, then: Schedule) -> Option<Stage> {
+        let Self { evaluator, harvest, .. } = self;
+        let Tools { planter, annealer } = self.tools.as_mut()?;
+        evaluator.install_all(self.draft);
+        let (verdict, resilience) = evaluator.assess();
+        // The program leaves out some kinds of limit. If its optimum keeps them too, none is cheaper.
+        if planter.is_exact() && verdict.is_feasible() {
+            harvest.offer(self.draft, verdict, resilience);
+            self.has_proof = true;
+            return None;
         }
+        if verdict.is_better_than(&then.to_beat) {
+            harvest.offer(self.draft, verdict, resilience);
+        }
+        if passes_left == 0 || evaluator.problem.has_fixed_flows() {
+            return self.anneal(then);
+        }
+        annealer.cases.solve(evaluator, 0).ok()?;
+        planter.begin_again(evaluator.solver(), self.draft);
+        Some(Stage::Planting { passes_left: passes_left - 1, then })
+    }
+
+    fn anneal(&mut self, schedule: Schedule) -> Option<Stage> {
+        let annealer = &mut self.tools.as_mut()?.annealer;
+        annealer.begin(&mut self.evaluator, self.donor, schedule, self.seed).ok()?;
+        Some(Stage::Annealing)
     }
 
     /// The share of its iterations that an iterated local search has made.

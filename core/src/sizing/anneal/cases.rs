@@ -1,13 +1,12 @@
 //! The few periods that bind, frozen as steady problems.
 
+use super::survey::Survey;
 use crate::hydraulics::{SolveError, Solver};
 use crate::memory::Arena;
-use crate::sizing::{Evaluator, Limit, Period, Problem, Reading};
+use crate::sizing::{Evaluator, Limit, Period, Problem};
 use core::ops::ControlFlow;
 
 pub(super) const MAX_CASES: usize = 8;
-/// The metres of head that count as much as 1 m/s too fast.
-pub(super) const METRES_PER_MS: f64 = 10.0;
 /// A case is dropped after it has kept its limits in this many solves running.
 const MAX_IDLE_SOLVES: u32 = 300;
 
@@ -18,7 +17,7 @@ pub(super) struct Standing {
     pub(super) violation_m: f64,
     /// The sum of what the tanks end too low by.
     pub(super) drawdown_m: f64,
-    /// The least resilience, if the problem asks for it.
+    /// The least resilience, if it is wanted. It is huge while nothing is drawn.
     pub(super) resilience: f64,
     pub(super) least_margin: f64,
 }
@@ -27,30 +26,34 @@ impl Standing {
     pub(super) const CLEAR: Self = Self {
         violation_m: 0.0,
         drawdown_m: 0.0,
-        resilience: f64::INFINITY,
+        resilience: f32::MAX as f64,
         least_margin: f64::INFINITY,
     };
 
-    fn of(evaluator: &Evaluator, period: Period) -> Self {
-        let mut standing = Self::CLEAR;
-        evaluator.problem.read(evaluator.solver(), period, |reading| standing.count(&reading));
-        evaluator.read_whole_network(period, |reading| standing.count(&reading));
-        standing
+    /// The resilience as [`Evaluator::resilience`] gives it.
+    pub(super) fn resilience(&self) -> f64 {
+        if self.resilience < Self::CLEAR.resilience { self.resilience } else { 0.0 }
     }
 
-    #[inline]
-    fn count(&mut self, reading: &Reading) {
-        let margin = reading.margin();
-        if margin < self.least_margin {
-            self.least_margin = margin;
+    fn of(
+        evaluator: &Evaluator,
+        period: Period,
+        survey: &mut Survey,
+        wants_resilience: bool,
+    ) -> Self {
+        let (violation_m, least_margin) = survey.scan(evaluator.solver(), period);
+        let mut standing = Self { violation_m, least_margin, ..Self::CLEAR };
+        if wants_resilience && evaluator.problem.limits().min_resilience.is_none() {
+            standing.resilience = evaluator.resilience_in(period).unwrap_or(standing.resilience);
         }
-        match reading.limit {
-            Limit::Resilience => self.resilience = reading.value,
-            _ if margin >= 0.0 => {}
-            Limit::TankLevel(_) => self.drawdown_m -= margin,
-            Limit::MaxVelocity(_) => self.violation_m -= margin * METRES_PER_MS,
-            _ => self.violation_m -= margin,
-        }
+        evaluator.read_whole_network(period, |reading| {
+            standing.least_margin = standing.least_margin.min(reading.margin());
+            match reading.limit {
+                Limit::Resilience => standing.resilience = reading.value,
+                _ => standing.drawdown_m -= reading.margin().min(0.0),
+            }
+        });
+        standing
     }
 
     fn join(&mut self, other: &Self) {
@@ -67,14 +70,17 @@ struct Case {
     idle_solves: u32,
 }
 
-pub(super) struct Cases<'m> {
+pub(in crate::sizing) struct Cases<'m> {
     cases: heapless::Vec<Case, MAX_CASES>,
     capacity: usize,
     /// The solver's conditions in each case, then in the worst period that is not yet one.
     conditions: &'m mut [f64],
     stride: usize,
+    wants_resilience: bool,
     /// Whether a case has come or gone since this was last reset.
     pub(super) changed: bool,
+    /// Of the period that was solved last.
+    pub(super) survey: Survey<'m>,
 }
 
 impl<'m> Cases<'m> {
@@ -84,15 +90,34 @@ impl<'m> Cases<'m> {
         (periods + problem.case_pressures_m.len()).min(MAX_CASES)
     }
 
-    pub(super) fn layout(arena: &mut Arena<'m>, problem: &Problem) -> Self {
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>) -> Self {
         let capacity = Self::most(problem);
         let stride = if problem.is_steady() { 0 } else { Solver::conditions_len(problem.skeleton) };
         let conditions = arena.take((capacity + 1) * stride);
-        Self { cases: heapless::Vec::new(), capacity, conditions, stride, changed: false }
+        Self {
+            cases: heapless::Vec::new(),
+            capacity,
+            conditions,
+            stride,
+            wants_resilience: false,
+            changed: false,
+            survey: Survey::layout(arena, problem),
+        }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(super) fn clear(&mut self, wants_resilience: bool) {
         self.cases.clear();
+        self.wants_resilience = wants_resilience;
+    }
+
+    /// Makes the period in which the design is nearest to its limits the one case, and solves it.
+    pub(in crate::sizing) fn solve_worst(
+        &mut self,
+        evaluator: &mut Evaluator,
+    ) -> Result<Period, SolveError> {
+        self.clear(false);
+        self.review(evaluator)?;
+        self.solve(evaluator, 0)
     }
 
     pub(super) fn len(&self) -> usize {
@@ -104,17 +129,31 @@ impl<'m> Cases<'m> {
     }
 
     /// Leaves the solver with the solution of one case.
-    pub(super) fn solve(
+    pub(in crate::sizing) fn solve(
         &mut self,
         evaluator: &mut Evaluator,
         case: usize,
     ) -> Result<Period, SolveError> {
         if self.stride > 0 {
-            evaluator.solver_mut().load_conditions(self.conditions(case));
-            evaluator.solve()?;
-            evaluator.solver().save_conditions(self.conditions(case));
+            self.solve_again(evaluator, case)?;
         }
         Ok(self.cases[case].period)
+    }
+
+    fn solve_again(
+        &mut self,
+        evaluator: &mut Evaluator,
+        case: usize,
+    ) -> Result<Standing, SolveError> {
+        evaluator.solver_mut().load_conditions(self.conditions(case));
+        evaluator.solve()?;
+        evaluator.solver().save_conditions(self.conditions(case));
+        Ok(Standing::of(
+            evaluator,
+            self.cases[case].period,
+            &mut self.survey,
+            self.wants_resilience,
+        ))
     }
 
     /// Solves the cases alone. That is enough only if the design leaves their conditions as they are.
@@ -124,8 +163,7 @@ impl<'m> Cases<'m> {
         }
         let mut total = Standing::CLEAR;
         for case in 0..self.cases.len() {
-            let period = self.solve(evaluator, case)?;
-            let standing = Standing::of(evaluator, period);
+            let standing = self.solve_again(evaluator, case)?;
             self.cases[case].note(&standing);
             total.join(&standing);
         }
@@ -139,7 +177,8 @@ impl<'m> Cases<'m> {
         let (mut refreshed, mut least_in_cases) = ([false; MAX_CASES], f64::INFINITY);
         let mut worst_other: Option<(Period, Standing)> = None;
         evaluator.walk(|evaluator, period| {
-            let mut standing = Standing::of(evaluator, period);
+            let mut standing =
+                Standing::of(evaluator, period, &mut self.survey, self.wants_resilience);
             // Steps at which a tank fills or a control acts move with the design.
             let is_due = |case: &Case| {
                 case.period.load_case == period.load_case && case.period.time_s <= period.time_s

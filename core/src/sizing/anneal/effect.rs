@@ -2,7 +2,7 @@
 
 use crate::hydraulics::{Friction, Law, OperatingPoint};
 
-/// The pipe's flow once it has another law, and the loss that this adds to its linearised one.
+/// The pipe's flow and head loss once it has another law.
 ///
 /// The pipe's own law stays nonlinear while the rest of the network is taken as linear, so the new
 /// flow q satisfies q = flow - bypass (law(q) - loss).
@@ -13,9 +13,9 @@ pub(super) fn resized(
     law: &Law,
     typical_flow_m3s: f64,
 ) -> (f64, f64) {
-    let &OperatingPoint { flow_m3s, loss_m, gradient, bypass_m2s } = point;
+    let &OperatingPoint { flow_m3s, loss_m, bypass_m2s, .. } = point;
     if bypass_m2s == 0.0 {
-        return (flow_m3s, friction.loss(law, flow_m3s).head_m - loss_m);
+        return (flow_m3s, friction.loss(law, flow_m3s).head_m);
     }
     // The flow that the pipe would carry if it had no resistance at all.
     let short_circuit_m3s = flow_m3s + bypass_m2s * loss_m;
@@ -38,7 +38,5 @@ pub(super) fn resized(
             break;
         }
     }
-    let new_flow_m3s = guess_m3s.copysign(short_circuit_m3s);
-    let linearised_m = loss_m + gradient * (new_flow_m3s - flow_m3s);
-    (new_flow_m3s, new_loss_m.copysign(short_circuit_m3s) - linearised_m)
+    (guess_m3s.copysign(short_circuit_m3s), new_loss_m.copysign(short_circuit_m3s))
 }

@@ -6,47 +6,56 @@
 
 mod cases;
 mod effect;
+mod energy;
 mod model;
 mod moves;
+mod survey;
+mod walk;
 mod window;
 
-use super::incumbent::Incumbent;
-use super::{Evaluator, Problem, Size};
+use super::harvest::Harvest;
+use super::room::Room;
+use super::{Evaluator, Problem, Size, Verdict};
 use crate::hydraulics::{SolveError, Solver};
 use crate::memory::Arena;
 use crate::random::Random;
 use crate::simd::{LANES, vectorised};
 use cases::{Cases, Standing};
+use energy::{Energy, Point};
 use model::{Model, Shape};
 use moves::Moves;
+use survey::Survey;
+use walk::Walk;
+pub(super) use window::District;
 use window::Window;
 
 /// The tolerance of the solves that only steer the walk.
 const STEERING_TOLERANCE_M: f64 = 1e-3;
+/// The share of an anneal after which it turns from exploring to finding a feasible design.
+const ENDGAME: f64 = 0.85;
 
 /// One anneal.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Schedule {
     /// In units of about one move on the model.
     pub(super) work: u64,
-    pub(super) first_temperature: f64,
-    pub(super) last_temperature: f64,
-    /// The cost of a metre of violation, to begin with.
-    pub(super) penalty_per_m: f64,
+    /// The first temperature, over the mean cost of one step in size.
+    pub(super) heat: f64,
+    pub(super) district: District,
+    /// A resilience to keep to, for a point of the front.
+    pub(super) least_resilience: Option<f64>,
+    /// Until half way, a design is of interest only if it is better than this. So an anneal that
+    /// starts at a good design hands in another.
+    pub(super) to_beat: Verdict,
 }
 
-/// Where the walk is, as the model has it.
-#[derive(Clone, Copy, Default)]
-struct Point {
-    cost: f64,
-    violation_m: f64,
-    drawdown_m: f64,
-    resilience: f64,
+impl Schedule {
+    pub(super) const LAST_HEAT: f64 = 0.015;
 }
 
 pub(super) struct Annealer<'m> {
     problem: &'m Problem<'m>,
-    cases: Cases<'m>,
+    pub(super) cases: Cases<'m>,
     window: Window<'m>,
     model: Model<'m>,
     moves: Moves<'m>,
@@ -55,105 +64,102 @@ pub(super) struct Annealer<'m> {
     surpluses: &'m mut [f32],
     random: Random,
     schedule: Schedule,
-    work_done: u64,
+    /// The mean cost of one step in size.
+    step_cost: f64,
+    energy: Energy,
     /// The true point that the model was made at.
     anchor: Point,
-    penalty_per_m: f64,
-    penalty_per_drawdown_m: f64,
-    penalty_per_resilience: f64,
     /// How many pipes a round may leave changed.
     stride: f64,
+    work_done: u64,
     rounds: u32,
 }
 
 impl<'m> Annealer<'m> {
-    pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>, scale: usize) -> Self {
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>, room: &Room) -> Self {
         let network = problem.network();
         let largest_group = problem.decisions().map(|link| problem.group_of(link).count()).max();
-        let pipes = problem.sized_links().count().min(scale * 32).max(largest_group.unwrap_or(1));
-        let mut limits = network.nodes().len();
-        if problem.limits().max_velocity_ms.is_finite() {
-            limits += network.links().len();
-        }
-        let blocks = limits.div_ceil(LANES).min(8).min(scale).max(1);
-        let shape = Shape { pipes, cases: Cases::most(problem), blocks };
-        let has_resilience = problem.limits().min_resilience.is_some();
+        let pipes = problem.sized_links().count().min(room.window_pipes);
+        let pipes = pipes.max(largest_group.unwrap_or(1)).min(u16::MAX.into());
+        let blocks = Survey::most_limits(problem).div_ceil(LANES).clamp(1, room.row_blocks);
+        let has_resilience = room.points > 0 || problem.limits().min_resilience.is_some();
         Self {
             problem,
             cases: Cases::layout(arena, problem),
             window: Window::layout(arena, problem, pipes),
-            model: Model::layout(arena, problem, shape),
+            model: Model::layout(
+                arena,
+                problem,
+                Shape { pipes, cases: Cases::most(problem), blocks },
+            ),
             moves: Moves::layout(arena, problem.catalogue(), pipes),
             design: arena.take(network.links().len()),
             surpluses: arena.take(if has_resilience { network.nodes().len() } else { 0 }),
             random: Random::new(0),
-            schedule: Schedule::default(),
-            work_done: 0,
+            schedule: Schedule {
+                work: 0,
+                heat: 0.0,
+                district: District::WHOLE,
+                least_resilience: None,
+                to_beat: Verdict::NONE,
+            },
+            step_cost: 0.0,
+            energy: Energy::default(),
             anchor: Point::default(),
-            penalty_per_m: 0.0,
-            penalty_per_drawdown_m: 0.0,
-            penalty_per_resilience: 0.0,
             stride: 0.0,
+            work_done: 0,
             rounds: 0,
         }
     }
 
-    /// Begins at the design that `evaluator` has.
+    /// Begins at the design that `evaluator` has, with the district's graft taken from `donor`.
     pub(super) fn begin(
         &mut self,
         evaluator: &mut Evaluator,
+        donor: &[Size],
         schedule: Schedule,
         seed: u64,
     ) -> Result<(), SolveError> {
-        self.moves.start(self.problem.catalogue());
+        (self.random, self.schedule) = (Random::new(seed), schedule);
+        (self.stride, self.work_done, self.rounds) = (4.0, 0, 0);
         self.design.copy_from_slice(evaluator.design());
-        (self.random, self.schedule, self.work_done) = (Random::new(seed), schedule, 0);
-        self.penalty_per_m = schedule.penalty_per_m;
-        self.penalty_per_drawdown_m = schedule.penalty_per_m;
-        self.penalty_per_resilience = self.problem.cost(self.design);
-        (self.stride, self.rounds) = (4.0, 0);
-        self.cases.clear();
-        let standing = self.cases.review(evaluator)?;
         self.move_window();
+        for pipe in self
+            .window
+            .pipes
+            .iter()
+            .filter(|it| usize::from(it.group[0]) < schedule.district.grafted)
+        {
+            self.design[pipe.link as usize] = donor[pipe.link as usize];
+        }
+        self.install(evaluator);
+        self.moves.start(self.problem.catalogue());
+        self.step_cost = self.moves.step_cost(&self.window, self.design);
+        let least_resilience = [schedule.least_resilience, self.problem.limits().min_resilience];
+        let least_resilience = least_resilience.into_iter().flatten().reduce(f64::max);
+        self.energy = Energy::new(self.step_cost, self.problem.cost(self.design), least_resilience);
+        self.cases.clear(!self.surpluses.is_empty());
+        let standing = self.cases.review(evaluator)?;
         self.re_anchor(evaluator, self.point(&standing))
     }
 
     fn move_window(&mut self) {
-        let (problem, response) = (self.problem, &self.model.response);
-        self.window.clear();
-        let links = problem.network().links().len();
-        let first = self.random.below(links);
-        // A second seed is needed only where the first one's part of the network runs out.
-        for link in (first..links).chain(0..first) {
-            if self.window.pipes.room() == 0 {
-                break;
-            }
-            if self.window.index_of(link).is_none() && problem.role(link) != super::Role::Fixed {
-                self.window.add(problem, response, link);
-                self.window.grow(problem, response, usize::MAX);
-            }
-        }
-        self.window.connect(problem);
+        self.window.cover(
+            self.problem,
+            &self.model.response,
+            self.schedule.district,
+            &mut self.random,
+        );
     }
 
     fn point(&self, standing: &Standing) -> Point {
-        Point {
-            cost: self.problem.cost(self.design),
-            violation_m: standing.violation_m,
-            drawdown_m: standing.drawdown_m,
-            resilience: standing.resilience.min(1e6),
-        }
+        let &Standing { violation_m, drawdown_m, resilience, .. } = standing;
+        Point { cost: self.problem.cost(self.design), violation_m, drawdown_m, resilience }
     }
 
-    fn energy(&self, point: &Point) -> f64 {
-        point.cost
-            + self.penalty_per_m * point.violation_m
-            + self.penalty_per_drawdown_m * point.drawdown_m
-            + self.penalty_per_resilience * self.resilience_shortfall(point.resilience)
-    }
-
-    fn resilience_shortfall(&self, resilience: f64) -> f64 {
-        self.problem.limits().min_resilience.map_or(0.0, |least| (least - resilience).max(0.0))
+    /// The share of the anneal that is done. However slow rounds are, it takes a few dozen.
+    fn progress(&self) -> f64 {
+        (self.work_done as f64 / self.schedule.work as f64).min(f64::from(self.rounds) / 24.0)
     }
 
     /// Makes the model afresh at the present design, which has just been measured.
@@ -164,93 +170,100 @@ impl<'m> Annealer<'m> {
         self.moves.survey(&self.window);
         for case in 0..self.cases.len() {
             let period = self.cases.solve(evaluator, case)?;
-            let solver = evaluator.solver_mut();
+            let (solver, survey) = (evaluator.solver_mut(), &mut self.cases.survey);
             vectorised(
                 #[inline(always)]
-                || self.model.linearise(solver, (case, period), &self.window, self.design),
+                || self.model.linearise(solver, survey, (case, period), &self.window, self.design),
             );
-            if case == 0 && !self.surpluses.is_empty() {
+            if case == 0 && self.energy.counts_resilience() {
                 self.model.linearise_resilience(solver, &self.window, self.design, self.surpluses);
             }
         }
-        let links = self.design.len();
-        self.work_done += (self.cases.len() * links * (8 + self.model.shape().blocks) / 8) as u64;
+        let per_link = 8 + self.model.shape().blocks;
+        self.work_done += (self.cases.len() * self.design.len() * per_link / 8) as u64;
         Ok(())
     }
 
-    /// Runs one round. Returns false when the anneal is over.
-    pub(super) fn round(&mut self, evaluator: &mut Evaluator, best: &mut Incumbent) -> bool {
-        let Schedule { work, first_temperature, last_temperature, .. } = self.schedule;
-        let progress = self.work_done as f64 / work as f64;
-        let temperature = first_temperature
-            * libm::exp(progress * libm::log(last_temperature / first_temperature));
+    /// Runs one round. Returns whether the anneal goes on, and the work apart from solves.
+    pub(super) fn round(
+        &mut self,
+        evaluator: &mut Evaluator,
+        harvest: &mut Harvest,
+    ) -> (bool, u64) {
+        let (progress, heat) = (self.progress(), self.schedule.heat);
+        let cooling = libm::exp(progress.min(1.0) * libm::log(Schedule::LAST_HEAT / heat));
+        let temperature = self.step_cost * heat * cooling;
         let (work_before, solves_before) = (self.work_done, evaluator.solves());
-        let bar = if best.verdict.is_feasible() { best.verdict.cost } else { f64::INFINITY };
+        let mut to_beat = harvest.best.verdict;
+        if progress < 0.5 && self.schedule.to_beat.is_better_than(&to_beat) {
+            to_beat = self.schedule.to_beat;
+        }
+        let record_cost = if to_beat.is_feasible() { to_beat.cost } else { f64::INFINITY };
         let walk = vectorised(
             #[inline(always)]
-            || self.walk(temperature as f32, bar),
+            || self.walk(temperature as f32, record_cost),
         );
         self.work_done += u64::from(walk.moves);
         self.rounds += 1;
-        let mut is_sound = true;
-        if walk.changed > 0 || self.rounds % 4 == 0 {
-            is_sound = self.judge(evaluator, best, &walk, temperature).is_ok();
+        let violation_before_m = self.anchor.violation_m;
+        if walk.changed > 0 || self.rounds.is_multiple_of(4) {
+            self.install(evaluator);
+            let reached = self.measure(evaluator, harvest, to_beat).ok().map(|it| self.point(&it));
+            if self.judge(evaluator, reached, &walk, temperature).is_err() {
+                return (false, 0);
+            }
         }
-        self.work_done +=
-            (evaluator.solves() - solves_before) * (16 + self.design.len() as u64 / 2);
-        let share = (self.work_done - work_before) as f64 / work as f64;
-        let rate = (300.0_f64 * share).clamp(0.02_f64, 0.5);
+        let other_work = self.work_done - work_before;
+        self.work_done += (evaluator.solves() - solves_before) * self.problem.solve_work();
+        let pace = (300.0 * (self.progress() - progress)).clamp(0.02, 1.0);
         let feasible_share = f64::from(walk.feasible_moves) / f64::from(walk.moves);
-        let adapt = |penalty: &mut f64, target: f64, kept: f64| {
-            *penalty = (*penalty * (1.0 + rate * (target - kept)))
-                .clamp(1e-3 * temperature, 1e7 * temperature);
+        let is_stuck = feasible_share == 0.0 && self.anchor.violation_m > 0.8 * violation_before_m;
+        let wanted_share = if progress > ENDGAME {
+            0.5
+        } else if is_stuck {
+            0.25
+        } else {
+            0.15
         };
-        adapt(&mut self.penalty_per_m, 0.15_f64, feasible_share);
-        adapt(&mut self.penalty_per_drawdown_m, 0.7, f64::from(self.anchor.drawdown_m == 0.0));
-        let is_resilient = self.resilience_shortfall(self.anchor.resilience) == 0.0;
-        adapt(&mut self.penalty_per_resilience, 0.5, f64::from(is_resilient));
-        is_sound && self.work_done < work
+        self.energy.adapt(&self.anchor, wanted_share - feasible_share, pace, temperature);
+        let overtime = if harvest.best.verdict.is_feasible() || self.schedule.to_beat.is_feasible()
+        {
+            1.0
+        } else {
+            2.0
+        };
+        (self.progress() < overtime, other_work)
     }
 
-    /// Solves the design that a walk ended at, and keeps or undoes it.
+    /// Keeps or undoes a walk, which truly reached `reached` if that could be solved.
     fn judge(
         &mut self,
         evaluator: &mut Evaluator,
-        best: &mut Incumbent,
+        reached: Option<Point>,
         walk: &Walk,
         temperature: f64,
     ) -> Result<(), SolveError> {
-        self.install(evaluator);
-        let reached = self.measure(evaluator, best).map(|standing| self.point(&standing));
-        let rise = reached.map_or(f64::INFINITY, |it| self.energy(&it) - self.energy(&self.anchor));
-        let allowance = 3.0_f64 * temperature;
+        let rise =
+            reached.map_or(f64::INFINITY, |it| self.energy.of(&it) - self.energy.of(&self.anchor));
+        let allowance = (3.0 + 0.05 * f64::from(walk.changed)) * temperature;
         let is_honest = rise - walk.predicted_rise.max(0.0) <= allowance;
         if f64::from(walk.changed) >= libm::floor(self.stride) || !is_honest {
-            let factor = if is_honest { 1.0 + 0.02_f64 } else { 0.92 };
-            self.stride = (self.stride * factor).clamp(1.0, 100.0_f64);
+            let factor = if is_honest { 1.0 + 0.08 } else { 0.88 };
+            self.stride = (self.stride * factor).clamp(1.0, self.window.pipes.len().max(1) as f64);
         }
-        match reached {
-            Ok(point) if is_honest || self.cases.changed => {
-                if self.window.pipes.len() < self.problem.sized_links().count()
-                    && self.rounds % 4 == 0
-                {
-                    self.move_window();
-                }
-                self.re_anchor(evaluator, point)
+        if let Some(point) = reached.filter(|_| is_honest || self.cases.changed) {
+            if self.window.is_cramped && self.rounds.is_multiple_of(4) {
+                self.move_window();
             }
-            _ => {
-                self.window
-                    .pipes
-                    .iter()
-                    .for_each(|pipe| self.design[pipe.link as usize] = pipe.anchor);
-                if self.cases.changed {
-                    self.install(evaluator);
-                    let standing = self.cases.review(evaluator)?;
-                    self.re_anchor(evaluator, self.point(&standing))?;
-                }
-                Ok(())
-            }
+            return self.re_anchor(evaluator, point);
         }
+        self.window.pipes.iter().for_each(|pipe| self.design[pipe.link as usize] = pipe.anchor);
+        if self.cases.changed {
+            self.install(evaluator);
+            let standing = self.cases.review(evaluator)?;
+            self.re_anchor(evaluator, self.point(&standing))?;
+        }
+        Ok(())
     }
 
     fn install(&self, evaluator: &mut Evaluator) {
@@ -259,128 +272,24 @@ impl<'m> Annealer<'m> {
         }
     }
 
-    /// Solves the cases roughly, and every period tightly if the design may be the best so far.
+    /// Solves the cases roughly, and every period tightly if the design may be worth keeping.
     fn measure(
         &mut self,
         evaluator: &mut Evaluator,
-        best: &mut Incumbent,
+        harvest: &mut Harvest,
+        to_beat: Verdict,
     ) -> Result<Standing, SolveError> {
         evaluator.set_tolerance_m(STEERING_TOLERANCE_M);
-        let is_due = self.rounds % 64 == 0;
-        let standing =
+        let is_due = self.rounds.is_multiple_of(64);
+        let rough =
             if is_due { self.cases.review(evaluator) } else { self.cases.measure(evaluator) }?;
-        if !evaluator
-            .verdict(standing.least_margin + STEERING_TOLERANCE_M)
-            .is_better_than(&best.verdict)
-        {
-            return Ok(standing);
+        let hope = evaluator.verdict(rough.least_margin + STEERING_TOLERANCE_M);
+        if !hope.is_better_than(&to_beat) && !harvest.extends_front(hope, rough.resilience) {
+            return Ok(rough);
         }
         evaluator.set_tolerance_m(Solver::DEFAULT_TOLERANCE_M);
-        let standing = self.cases.review(evaluator)?;
-        best.offer(self.design, evaluator.verdict(standing.least_margin));
-        Ok(standing)
+        let tight = self.cases.review(evaluator)?;
+        harvest.offer(self.design, evaluator.verdict(tight.least_margin), tight.resilience());
+        Ok(tight)
     }
-
-    /// Moves on the model until `stride` pipes differ from the anchor, or a design looks feasible
-    /// and cheaper than `bar`.
-    #[inline(always)]
-    fn walk(&mut self, temperature: f32, bar: f64) -> Walk {
-        let penalty_per_m = self.penalty_per_m as f32;
-        let first_violation_m = self.model.reset(&self.window);
-        let mut violation_m = first_violation_m;
-        let (mut added_cost, mut resilience) = (0.0, self.anchor.resilience);
-        let record = bar - self.anchor.cost - 1e-7 * self.anchor.cost;
-        let mut walk = Walk::default();
-        let mut resilience_energy =
-            (self.penalty_per_resilience * self.resilience_shortfall(resilience)) as f32;
-        let most_moves = (20 * self.window.pipes.len()) as u32;
-        while walk.moves < most_moves {
-            walk.moves += 1;
-            walk.feasible_moves += u32::from(violation_m <= 0.0);
-            let Some(cost) = self.moves.draw(&mut self.random, &self.window, self.design) else {
-                continue;
-            };
-            // What the move may spend on penalties. Drawing it first rejects many on cost alone.
-            let allowance = temperature * exponential(&mut self.random) - cost
-                + penalty_per_m * violation_m
-                + resilience_energy;
-            if allowance < 0.0 {
-                continue;
-            }
-            let (new_violation_m, gain) = self.model.try_changes(&self.window, &self.moves.changes);
-            let allowance = allowance - penalty_per_m * new_violation_m;
-            if allowance.is_nan() || allowance < 0.0 {
-                continue;
-            }
-            if !self.surpluses.is_empty() {
-                let new_resilience = resilience + f64::from(gain) + self.uniformity_gain();
-                let energy = (self.penalty_per_resilience
-                    * self.resilience_shortfall(new_resilience))
-                    as f32;
-                if energy > allowance {
-                    continue;
-                }
-                (resilience, resilience_energy) = (new_resilience, energy);
-            }
-            self.model.accept(&self.window, &self.moves.changes);
-            for change in self.moves.changes.iter() {
-                let pipe = &self.window.pipes[usize::from(change.pipe)];
-                self.design[pipe.link as usize] = change.size;
-                walk.changed += u32::from(change.size != pipe.anchor);
-                walk.changed -= u32::from(change.before != pipe.anchor);
-            }
-            (violation_m, added_cost) = (new_violation_m, added_cost + f64::from(cost));
-            let is_record = added_cost < record && violation_m <= 0.0 && resilience_energy == 0.0;
-            if walk.changed >= self.stride as u32
-                || (is_record && walk.moves > self.window.pipes.len() as u32)
-            {
-                break;
-            }
-        }
-        let violation_m = self.anchor.violation_m + f64::from(violation_m - first_violation_m);
-        let end =
-            Point { cost: self.anchor.cost + added_cost, violation_m, resilience, ..self.anchor };
-        walk.predicted_rise = self.energy(&end) - self.energy(&self.anchor);
-        walk
-    }
-
-    /// What the move adds to the resilience by making the pipes at its nodes more alike.
-    fn uniformity_gain(&mut self) -> f64 {
-        let mut gain = 0.0;
-        for change in self.moves.changes.iter() {
-            let link = self.window.pipes[usize::from(change.pipe)].link as usize;
-            let ends = self.problem.network().links()[link].ends();
-            let weighted = |design: &[Size]| -> f64 {
-                let at = |node: usize| {
-                    f64::from(self.surpluses[node]) * self.problem.uniformity(node, design)
-                };
-                at(ends[0]) + at(ends[1])
-            };
-            gain -= weighted(self.design);
-            self.design[link] = change.size;
-            gain += weighted(self.design);
-        }
-        for change in self.moves.changes.iter() {
-            self.design[self.window.pipes[usize::from(change.pipe)].link as usize] = change.before;
-        }
-        gain
-    }
-}
-
-/// What a round's moves on the model came to.
-#[derive(Default)]
-struct Walk {
-    moves: u32,
-    feasible_moves: u32,
-    /// The pipes that differ from the anchor.
-    changed: u32,
-    predicted_rise: f64,
-}
-
-/// About -ln u for a uniform u: a float's bits are its logarithm, to within 0.06.
-#[inline(always)]
-fn exponential(random: &mut Random) -> f32 {
-    let scaled = ((random.bits() >> 40) as u32 + 1) as f32;
-    let bits_below_top = ((1u32 << 24) as f32).to_bits() - scaled.to_bits();
-    bits_below_top as f32 * (core::f32::consts::LN_2 / (1 << 23) as f32)
 }

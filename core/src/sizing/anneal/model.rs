@@ -3,11 +3,11 @@
 //! Each *row* is the margin of one limit in one case. Each pipe has a *column*: what every row gains
 //! for a metre of extra loss in it. A resized pipe acts as one such extra loss.
 
-use super::cases::METRES_PER_MS;
 use super::effect::resized;
+use super::survey::{METRES_PER_MS, Survey};
 use super::window::Window;
 use crate::hydraulics::{Friction, OperatingPoint, Response, Solver};
-use crate::memory::{Arena, List};
+use crate::memory::Arena;
 use crate::network::{LinkStatus, Reference, bore_area_m2};
 use crate::simd::{LANES, lanes};
 use crate::sizing::{Limit, Period, Problem, Role, Size};
@@ -40,6 +40,8 @@ struct Effect {
     /// For a pipe whose velocity has a row: what its new area adds to that. Otherwise, minus the
     /// amount by which it is too fast.
     own_margin_m: f32,
+    /// What its guard's margin loses.
+    guard_drop_m: f32,
 }
 
 /// Effects are remembered for the last sizes tried, each in the slot of its remainder.
@@ -58,15 +60,10 @@ struct Local {
     max_velocity_ms: f32,
     /// What the resilience gains for a metre of extra loss.
     resilience_per_m: f32,
-}
-
-/// A limit that might get a row.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Candidate {
-    margin_m: f32,
-    /// Three times the node or link, plus 0 for least pressure, 1 for greatest, 2 for velocity.
-    code: u32,
+    /// Its guard's place in `guard_margins`, and the share of its head loss that the guard feels.
+    guard: u32,
+    guard_share: f32,
+    unused: u32,
 }
 
 pub(super) struct Model<'m> {
@@ -83,9 +80,11 @@ pub(super) struct Model<'m> {
     anchor_margins: &'m mut [Block],
     margins: &'m mut [Block],
     trial: &'m mut [Block],
-    /// The sum of `own_margin_m` over pipes whose velocity has no row, now and after the move.
+    /// By case, then node: at the anchor and now. It is infinite for a node that has a row.
+    anchor_guard_margins: &'m mut [f32],
+    guard_margins: &'m mut [f32],
+    /// The violation of the limits that have no row, now and after the move.
     unwatched_m: [f32; 2],
-    candidates: List<'m, Candidate>,
 }
 
 impl<'m> Model<'m> {
@@ -103,7 +102,8 @@ impl<'m> Model<'m> {
             margins: arena.take(cases * blocks),
             trial: arena.take(cases * blocks),
             unwatched_m: [0.0; 2],
-            candidates: arena.list(4 * blocks * LANES),
+            anchor_guard_margins: arena.take(cases * problem.network().nodes().len()),
+            guard_margins: arena.take(cases * problem.network().nodes().len()),
         }
     }
 
@@ -116,6 +116,7 @@ impl<'m> Model<'m> {
     pub(super) fn linearise(
         &mut self,
         solver: &mut Solver,
+        survey: &mut Survey,
         (case, period): (usize, Period),
         window: &Window,
         design: &[Size],
@@ -123,27 +124,44 @@ impl<'m> Model<'m> {
         let Shape { pipes, blocks, .. } = self.shape;
         self.cases = case + 1;
         self.response.prepare(solver);
+        let (links, first_guard) = (self.problem.network().links(), case * survey.sites.len());
+        let guard_margins = &mut self.anchor_guard_margins[first_guard..];
+        for ((margin_m, site), node) in guard_margins.iter_mut().zip(&*survey.sites).zip(0..) {
+            *margin_m = if site.guard == node { site.guard_margin_m } else { f32::MAX };
+        }
         let max_velocity_ms = self.problem.max_velocity_in(period) as f32;
         for (local, pipe) in self.locals[case * pipes..].iter_mut().zip(window.pipes.iter()) {
             let link = pipe.link as usize;
             let is_held_closed = solver.status(link) == LinkStatus::Closed
                 && self.problem.role(link) != Role::Optional;
             local.point = self.response.operating_point(solver, pipe.tap);
+            let flow_m3s = solver.raw_flow_m3s(link) as f32;
+            let fed = &survey.sites[links[link].ends()[usize::from(flow_m3s >= 0.0)]];
+            local.guard = first_guard as u32 + fed.guard;
+            local.guard_share = flow_m3s.abs() / (fed.feed_m3s + f32::MIN_POSITIVE);
             local.effect_sizes = [u8::MAX; REMEMBERED];
             local.velocity_row = Reference::NONE;
             local.max_velocity_ms = if is_held_closed { f32::NAN } else { max_velocity_ms };
         }
-        self.choose_rows(solver, period, window);
+        let rows = survey.tightest(blocks * LANES, window);
         for block in 0..blocks {
             self.response.clear();
             let mut margins = [f32::MAX; LANES];
-            for (lane, row) in self.candidates.iter().skip(block * LANES).take(LANES).enumerate() {
+            for (lane, row) in rows.iter().skip(block * LANES).take(LANES).enumerate() {
                 margins[lane] = row.margin_m;
-                let element = (row.code / 3) as usize;
-                if row.code % 3 < 2 {
-                    self.response.weigh_head(lane, element, 1.0 - f64::from(2 * (row.code % 3)));
-                    continue;
-                }
+                let element = match row.limit() {
+                    Limit::MaxVelocity(link) => link,
+                    Limit::MinPressure(node) => {
+                        guard_margins[node] = f32::MAX;
+                        self.response.weigh_head(lane, node, 1.0);
+                        continue;
+                    }
+                    Limit::MaxPressure(node) => {
+                        self.response.weigh_head(lane, node, -1.0);
+                        continue;
+                    }
+                    _ => continue,
+                };
                 let area_m2 = bore_area_m2(self.problem.diameter_m(element, design));
                 let direction = solver.flow_m3s(element).signum();
                 if solver.flow_m3s(element) != 0.0 {
@@ -161,50 +179,6 @@ impl<'m> Model<'m> {
                 column[block] = self.response.derivatives(pipe.tap);
             }
         }
-    }
-
-    /// Leaves the limits with the least margins in `candidates`.
-    fn choose_rows(&mut self, solver: &Solver, period: Period, window: &Window) {
-        let (rows, candidates) = (self.shape.blocks * LANES, &mut self.candidates);
-        let network = self.problem.network();
-        let is_inside = |code: u32| match code % 3 {
-            2 => window.is_inside[network.links()[(code / 3) as usize].from as usize],
-            _ => window.is_inside[(code / 3) as usize],
-        };
-        // The window moves a limit outside it less, and can do less to mend one.
-        let rank = |it: &Candidate| {
-            let distance_m = if is_inside(it.code) { it.margin_m } else { 4.0 * it.margin_m.abs() };
-            let bits = distance_m.to_bits() as i32;
-            i64::from(bits ^ ((bits >> 31) & i32::MAX)) << 32 | i64::from(it.code)
-        };
-        let keep_tightest = |candidates: &mut List<Candidate>| {
-            let last = rank(candidates.select_nth_unstable_by_key(rows - 1, rank).1);
-            candidates.truncate(rows);
-            last
-        };
-        candidates.clear();
-        let mut cutoff = i64::MAX;
-        self.problem.read(solver, period, |reading| {
-            let (code, scale) = match reading.limit {
-                Limit::MinPressure(node) => (3 * node, 1.0),
-                Limit::MaxPressure(node) => (3 * node + 1, 1.0),
-                Limit::MaxVelocity(link) => (3 * link + 2, METRES_PER_MS),
-                _ => return,
-            };
-            let margin_m = (scale * reading.margin()) as f32;
-            let candidate = Candidate { margin_m, code: code as u32 };
-            if rank(&candidate) < cutoff {
-                candidates.add(candidate);
-                if candidates.room() == 0 {
-                    cutoff = keep_tightest(candidates);
-                }
-            }
-        });
-        if candidates.len() > rows {
-            keep_tightest(candidates);
-        }
-        // The order of the rows decides how their sum rounds, so it must not be the library's.
-        candidates.sort_unstable_by_key(|it| it.code);
     }
 
     /// Models the resilience of the first case, which `solver` has and which was just linearised.
@@ -248,12 +222,14 @@ impl<'m> Model<'m> {
     #[inline(always)]
     pub(super) fn reset(&mut self, window: &Window) -> f32 {
         self.margins.copy_from_slice(self.anchor_margins);
-        self.unwatched_m = [0.0; 2];
         for locals in self.locals.chunks_exact_mut(self.shape.pipes).take(self.cases) {
             locals[..window.pipes.len()].iter_mut().for_each(|local| local.now = Effect::default());
         }
         let margins = self.margins[..self.cases * self.shape.blocks].as_flattened();
-        margins.iter().map(|&margin| shortfall(margin)).sum()
+        self.guard_margins.copy_from_slice(self.anchor_guard_margins);
+        let guards = &self.guard_margins[..self.cases * self.problem.network().nodes().len()];
+        self.unwatched_m = [guards.iter().map(|&margin| shortfall(margin)).sum(); 2];
+        self.unwatched_m[0] + margins.iter().map(|&margin| shortfall(margin)).sum::<f32>()
     }
 
     /// The violation that `changes` would leave, and what they would add to the resilience.
@@ -266,11 +242,19 @@ impl<'m> Model<'m> {
             let mut case_violation_m = 0.0;
             for (pass, pair) in changes.chunks(2).enumerate() {
                 let mut steps = [(0, 0.0); 2];
+                let mut last = (u32::MAX, 0.0);
                 for (step, change) in steps.iter_mut().zip(pair) {
                     let index = case * pipes + usize::from(change.pipe);
                     let effect = self.effect(window, case, change);
                     let local = &self.locals[index];
                     *step = (index * blocks, effect.extra_loss_m - local.now.extra_loss_m);
+                    let before = if last.0 == local.guard {
+                        last.1
+                    } else {
+                        self.guard_margins[local.guard as usize]
+                    };
+                    last = (local.guard, before - (effect.guard_drop_m - local.now.guard_drop_m));
+                    self.unwatched_m[1] += shortfall(last.1) - shortfall(before);
                     resilience += step.1 * local.resilience_per_m;
                 }
                 let [(first, first_m), (second, second_m)] = steps;
@@ -298,7 +282,7 @@ impl<'m> Model<'m> {
                 violation_m += self.add_own_velocities(window, case, changes);
             }
         }
-        (violation_m - self.unwatched_m[1], resilience)
+        (violation_m + self.unwatched_m[1], resilience)
     }
 
     /// Counts the resized pipes' new areas into the trial, and returns the violation that this adds.
@@ -314,7 +298,7 @@ impl<'m> Model<'m> {
                 added_m += shortfall(*margin + gain_m) - shortfall(*margin);
                 *margin += gain_m;
             } else {
-                self.unwatched_m[1] += gain_m;
+                self.unwatched_m[1] -= gain_m;
             }
         }
         added_m
@@ -328,7 +312,10 @@ impl<'m> Model<'m> {
         for case in 0..self.cases {
             for change in changes {
                 let effect = self.effect(window, case, change);
-                self.locals[case * self.shape.pipes + usize::from(change.pipe)].now = effect;
+                let local = &mut self.locals[case * self.shape.pipes + usize::from(change.pipe)];
+                self.guard_margins[local.guard as usize] -=
+                    effect.guard_drop_m - local.now.guard_drop_m;
+                local.now = effect;
             }
         }
     }
@@ -371,7 +358,10 @@ fn work_out(
 ) -> Effect {
     let [anchor_m2, area_m2] = sizes.map(|size| bore_area_m2(problem.catalogue().diameter_m(size)));
     let law = problem.law(link, sizes[1]);
-    let (flow_m3s, extra_loss_m) = resized(friction, &local.point, &law, area_m2.max(anchor_m2));
+    let point = &local.point;
+    let (flow_m3s, loss_m) = resized(friction, point, &law, area_m2.max(anchor_m2));
+    let extra_loss_m = loss_m - point.loss_m - point.gradient * (flow_m3s - point.flow_m3s);
+    let guard_drop_m = local.guard_share * (loss_m.abs() - point.loss_m.abs()).min(1e15) as f32;
     let mut own_margin_m = 0.0;
     if local.max_velocity_ms.is_finite() {
         let velocity_ms = if area_m2 > 0.0 { flow_m3s.abs() / area_m2 } else { 0.0 };
@@ -386,5 +376,6 @@ fn work_out(
     Effect {
         extra_loss_m: extra_loss_m.clamp(-1e15, 1e15) as f32,
         own_margin_m: own_margin_m as f32,
+        guard_drop_m,
     }
 }

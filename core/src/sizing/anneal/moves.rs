@@ -50,6 +50,27 @@ impl<'m> Moves<'m> {
         self.materials = catalogue.sizes().len().div_ceil(diameters.max(1));
     }
 
+    /// The mean cost of the last step in diameter, over the pipes that are above their smallest
+    /// size. If none is, it is the mean cost of the first step.
+    pub(super) fn step_cost(&self, window: &Window, design: &[Size]) -> f64 {
+        let (mut sums, mut counts) = ([0.0; 2], [0.0; 2]);
+        for (index, pipe) in window.pipes.iter().enumerate() {
+            let (size, smallest) = (design[pipe.link as usize], usize::from(pipe.smallest.0));
+            let low = usize::from(size.0).saturating_sub(self.materials).max(smallest);
+            let high = (low + self.materials).min(self.prices.len() - 1);
+            if usize::from(pipe.group[0]) == index {
+                let kind = usize::from(size > pipe.smallest);
+                sums[kind] +=
+                    f64::from(pipe.group_length_m * (self.prices[high] - self.prices[low]).abs());
+                counts[kind] += 1.0;
+            }
+        }
+        [1, 0]
+            .into_iter()
+            .find(|&kind| sums[kind] > 0.0)
+            .map_or(1.0, |kind| sums[kind] / counts[kind])
+    }
+
     /// Sorts out which pipes can shrink. In a cheap design most cannot.
     pub(super) fn survey(&mut self, window: &Window) {
         self.leaders.clear();
@@ -78,23 +99,23 @@ impl<'m> Moves<'m> {
         self.changes.clear();
         let (all, large) = (self.leaders.len(), self.shrinkable.max(1));
         let kind = dice.below(100) as f64;
-        let (first, second) = if kind < 10.0_f64 {
+        let (first, second) = if kind < 30.0 {
             (self.leaders[dice.below(all)], None)
-        } else if kind < 20.0_f64 {
+        } else if kind < 50.0 {
             (self.leaders[dice.below(large)], None)
         } else {
             let first = self.leaders[dice.below(large)];
-            let second = if kind < 55.0_f64 {
+            let second = if kind < 70.0 {
                 window.pipes[usize::from(first)].neighbours[dice.below(5)]
             } else {
-                self.leaders[dice.below(if kind < 85.0_f64 { large } else { all })]
+                self.leaders[dice.below(if kind < 90.0 { large } else { all })]
             };
             (first, Some(second).filter(|&second| second != first))
         };
         let first_grows = second.is_none() && dice.below(2) == 0;
         let mut added = self.step(&mut dice, window, design, first, first_grows)?;
         if let Some(second) = second {
-            let grows = dice.below(100) as f64 >= 5.0_f64;
+            let grows = dice.below(100) as f64 >= 5.0;
             added += self.step(&mut dice, window, design, second, grows)?;
         }
         Some(added)

@@ -3,8 +3,23 @@
 use crate::hydraulics::{Response, Tap};
 use crate::memory::{Arena, List};
 use crate::network::Reference;
+use crate::random::Random;
 use crate::sizing::{Problem, Role, Size};
 use bytemuck::{Pod, Zeroable};
+
+/// The pipes nearest to one link.
+#[derive(Clone, Copy)]
+pub(in crate::sizing) struct District {
+    /// Any link if it is `None`.
+    pub(in crate::sizing) centre: Option<usize>,
+    pub(in crate::sizing) pipes: usize,
+    /// How many of the nearest start with another design's sizes.
+    pub(in crate::sizing) grafted: usize,
+}
+
+impl District {
+    pub(in crate::sizing) const WHOLE: Self = Self { centre: None, pipes: usize::MAX, grafted: 0 };
+}
 
 /// A pipe in the window.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -30,6 +45,8 @@ pub(super) struct Window<'m> {
     /// The nodes that the search for the district has reached, in order and by node.
     nodes: List<'m, u32>,
     pub(super) is_inside: &'m mut [bool],
+    /// Whether the district has more pipes than fit.
+    pub(super) is_cramped: bool,
 }
 
 impl<'m> Window<'m> {
@@ -40,6 +57,7 @@ impl<'m> Window<'m> {
             indices: arena.take(network.links().len()),
             nodes: arena.list(network.nodes().len()),
             is_inside: arena.take(network.nodes().len()),
+            is_cramped: false,
         }
     }
 
@@ -47,15 +65,47 @@ impl<'m> Window<'m> {
         self.indices[link].get()
     }
 
-    pub(super) fn clear(&mut self) {
+    /// Covers a district, or as much of it as fits.
+    pub(super) fn cover(
+        &mut self,
+        problem: &Problem,
+        response: &Response,
+        district: District,
+        random: &mut Random,
+    ) {
+        self.clear();
+        let links = problem.network().links().len();
+        let first = district.centre.unwrap_or_else(|| random.below(links));
+        let pipes = district.pipes.min(self.pipes.capacity());
+        let mut next = 0;
+        // Breadth first. A second seed is needed only where the first one's part of the network ends.
+        for seed in (first..links).chain(0..first).filter(|&link| problem.role(link) != Role::Fixed)
+        {
+            if self.pipes.len() >= pipes {
+                break;
+            }
+            self.add(problem, response, seed);
+            while next < self.nodes.len() && self.pipes.len() < pipes {
+                for &link in problem.skeleton.adjacency().links_at(self.nodes[next] as usize) {
+                    self.add(problem, response, link as usize);
+                }
+                next += 1;
+            }
+        }
+        self.is_cramped =
+            district.centre.is_none() && self.pipes.len() < problem.sized_links().count();
+        self.connect(problem);
+    }
+
+    fn clear(&mut self) {
         self.pipes.iter().for_each(|pipe| self.indices[pipe.link as usize] = Reference::NONE);
         self.nodes.iter().for_each(|&node| self.is_inside[node as usize] = false);
         self.pipes.clear();
         self.nodes.clear();
     }
 
-    /// Adds a link with its group, if it is sized, can carry water, and fits.
-    pub(super) fn add(&mut self, problem: &Problem, response: &Response, link: usize) {
+    /// Adds a link with its group, if it is sized and fits.
+    fn add(&mut self, problem: &Problem, response: &Response, link: usize) {
         for node in problem.network().links()[link].ends() {
             if !core::mem::replace(&mut self.is_inside[node], true) {
                 self.nodes.add(node as u32);
@@ -85,19 +135,8 @@ impl<'m> Window<'m> {
         }
     }
 
-    /// Spreads out from the links added so far, breadth first, until the window holds `pipes`.
-    pub(super) fn grow(&mut self, problem: &Problem, response: &Response, pipes: usize) {
-        let mut next = 0;
-        while next < self.nodes.len() && self.pipes.len() < pipes.min(self.pipes.capacity()) {
-            for &link in problem.skeleton.adjacency().links_at(self.nodes[next] as usize) {
-                self.add(problem, response, link as usize);
-            }
-            next += 1;
-        }
-    }
-
     /// Finds each pipe's neighbours, once all are added.
-    pub(super) fn connect(&mut self, problem: &Problem) {
+    fn connect(&mut self, problem: &Problem) {
         let adjacency = problem.skeleton.adjacency();
         for index in 0..self.pipes.len() {
             let Pipe { link, group, mut neighbours, .. } = self.pipes[index];

@@ -1,0 +1,47 @@
+//! How large a search's models are, for the memory that the caller grants.
+
+use super::{Method, Problem, Settings};
+
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub(super) is_ils: bool,
+    /// The points of the front; 0 if none is sought.
+    pub(super) points: usize,
+    /// The pipes that an anneal's model covers.
+    pub(super) window_pipes: usize,
+    /// The blocks of rows in that model.
+    pub(super) row_blocks: usize,
+    /// The steps in a cost curve of the dynamic program.
+    pub(super) curve_steps: usize,
+}
+
+impl Room {
+    /// The largest room for which `bytes` are within the grant, or else the smallest.
+    pub(super) fn fit(
+        problem: &Problem,
+        settings: &Settings,
+        bytes: impl Fn(&Self) -> usize,
+    ) -> Self {
+        // Only a proof for a tree needs long curves.
+        let longest =
+            if problem.has_fixed_flows() { usize::MAX } else { super::tree::STEPS_WITHOUT_PROOF };
+        let room = |(window_pipes, row_blocks, curve_steps): (usize, usize, usize)| Self {
+            is_ils: matches!(settings.method, Method::Ils { .. }),
+            points: if let Method::Front { points } = settings.method { points.max(2) } else { 0 },
+            window_pipes,
+            row_blocks: row_blocks.min(8),
+            curve_steps: curve_steps.min(longest),
+        };
+        let long_curves = (0..11).map(|halvings| (1 << 15, 8, 1 << (21 - halvings)));
+        let small = [
+            (1 << 13, 8, 1000),
+            (2048, 8, 400),
+            (512, 8, 100),
+            (512, 4, 40),
+            (128, 4, 20),
+            (64, 2, 12),
+        ];
+        let mut rooms = long_curves.chain(small).map(room);
+        rooms.find(|room| bytes(room) <= settings.memory_bytes).unwrap_or(room((32, 1, 6)))
+    }
+}

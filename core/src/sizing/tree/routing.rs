@@ -1,0 +1,281 @@
+//! Choosing the forest: annealing over swaps of a chord for a feed, priced by Lagrangian duality.
+//!
+//! Each node's minimum pressure has a price per metre. Prices add up towards the source as flows do,
+//! so each feed has a flow and a price, and takes the size that makes its cost plus the price of its
+//! head loss least. A swap changes only the feeds around one loop, so it is valued in under a
+//! microsecond. Between sweeps, prices rise where pressure is short and fall where it is to spare.
+
+use super::forest::{Forest, NO_FEED};
+use super::tariff::Tariff;
+use crate::hydraulics::Friction;
+use crate::memory::{Arena, List};
+use crate::random::Random;
+use crate::sizing::{Period, Problem, Role};
+use bytemuck::{Pod, Zeroable};
+
+/// What a link costs to use.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Way {
+    /// 0 unless it is sized.
+    length_m: f32,
+    /// What it costs only when it is used: the smallest size of an optional pipe.
+    entry_cost: f32,
+    /// The loss of a fixed pipe at 1 m3/s.
+    resistance: f32,
+    /// The loss across a pump or valve, which is taken as constant. NaN for a pipe.
+    device_loss_m: f32,
+}
+
+/// A node's state, apart from its feed.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Account {
+    own_price: f32,
+    /// Of its whole subtree.
+    price: f32,
+    flow_m3s: f32,
+    /// The cost of its feed, with the price of the loss in it.
+    value: f32,
+    head_m: f32,
+    source_head_m: f32,
+    required_head_m: f32,
+    /// The last swap whose loop it was seen on.
+    visit: u32,
+}
+
+pub(super) struct Router<'m> {
+    tariff: Tariff<'m>,
+    ways: &'m mut [Way],
+    accounts: &'m mut [Account],
+    /// The nodes from each end of a chord up to where their paths meet.
+    paths: [List<'m, u32>; 2],
+    swaps: u32,
+}
+
+impl<'m> Router<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &Problem) -> Self {
+        let (nodes, links) = (problem.network().nodes().len(), problem.network().links().len());
+        Self {
+            tariff: Tariff::layout(arena),
+            ways: arena.take(links),
+            accounts: arena.take(nodes),
+            paths: [(); 2].map(|()| arena.list(nodes)),
+            swaps: 0,
+        }
+    }
+
+    pub(super) fn begin(&mut self, forest: &mut Forest, period: Period) {
+        let (problem, network) = (forest.problem, forest.problem.network());
+        let friction = Friction::new(network.options());
+        self.tariff.fill(problem.catalogue(), &friction);
+        for ((index, link), way) in network.links().iter().enumerate().zip(&mut *self.ways) {
+            *way = Way { device_loss_m: f32::NAN, ..Way::zeroed() };
+            if problem.role(index) != Role::Fixed {
+                way.length_m = link.length_m as f32;
+                let is_optional = problem.role(index) == Role::Optional;
+                way.entry_cost =
+                    if is_optional { way.length_m * self.tariff.least_cost_per_m } else { 0.0 };
+            } else if link.kind.is_pipe() {
+                way.resistance = link.length_m as f32
+                    * Tariff::resistance(&friction, link.diameter_m, link.roughness);
+            } else {
+                let [from, to] = link.ends().map(|node| &forest.twigs[node]);
+                let loss_m = (from.solved_head_m - to.solved_head_m) as f32;
+                way.device_loss_m = if from.feed == index as u32 { -loss_m } else { loss_m };
+            }
+        }
+        for (node, account) in self.accounts.iter_mut().enumerate() {
+            let required_m =
+                network.nodes()[node].elevation_m + problem.pressures_in(period, node)[0];
+            let head_m = forest.twigs[node].solved_head_m as f32;
+            *account = Account {
+                head_m,
+                source_head_m: head_m,
+                required_head_m: required_m as f32,
+                own_price: 1.0,
+                ..Account::zeroed()
+            };
+        }
+        self.swaps = 0;
+        forest.arrange();
+        for _ in 0..40 {
+            self.reprice(forest, 1.0, 0.0);
+        }
+    }
+
+    /// The cost of a link above its least, with the price of its loss, and that loss.
+    #[inline(always)]
+    fn value(&self, link: u32, flow_m3s: f32, price: f32) -> (f32, f32) {
+        let way = &self.ways[link as usize];
+        let load = Tariff::load(flow_m3s);
+        if way.length_m > 0.0 {
+            let (value_per_m, resistance) = self.tariff.best(price.abs() * load);
+            return (way.entry_cost + way.length_m * value_per_m, way.length_m * resistance * load);
+        }
+        let loss_m =
+            if way.device_loss_m.is_nan() { way.resistance * load } else { way.device_loss_m };
+        (price * loss_m, loss_m)
+    }
+
+    /// Adds the prices up the forest, and works the heads out down it. Returns the feeds' cost.
+    fn settle(&mut self, forest: &Forest) -> f32 {
+        self.accounts.iter_mut().for_each(|account| account.price = account.own_price);
+        for &node in forest.order.iter() {
+            self.accounts[forest.twigs[node as usize].parent as usize].price +=
+                self.accounts[node as usize].price;
+        }
+        let mut cost = 0.0;
+        for &node in forest.order.iter().rev() {
+            let twig = &forest.twigs[node as usize];
+            let (above, price) =
+                (self.accounts[twig.parent as usize], self.accounts[node as usize].price);
+            let flow_m3s = twig.flow_m3s as f32;
+            let (value, loss_m) = self.value(twig.feed, flow_m3s, price);
+            let account = &mut self.accounts[node as usize];
+            (account.flow_m3s, account.value) = (flow_m3s, value);
+            (account.head_m, account.source_head_m) =
+                (above.head_m - loss_m, above.source_head_m.max(above.head_m - loss_m));
+            cost += value - price * loss_m;
+        }
+        cost
+    }
+
+    /// Moves each price, at `rate`, towards the one at which its node has just its minimum pressure.
+    /// None falls below `floor` times the mean, or swaps would treat its node's pressure as free.
+    fn reprice(&mut self, forest: &Forest, rate: f32, floor: f32) {
+        self.settle(forest);
+        let total: f32 =
+            forest.order.iter().map(|&node| self.accounts[node as usize].own_price).sum();
+        let least = (floor * total / forest.order.len() as f32).max(1e-12);
+        for &node in forest.order.iter() {
+            let account = &mut self.accounts[node as usize];
+            let available_m = (account.source_head_m - account.required_head_m).max(0.1);
+            let used = ((account.source_head_m - account.head_m) / available_m).clamp(0.25, 4.0);
+            account.own_price =
+                (account.own_price * (1.0 + rate * (used - 1.0))).clamp(least, 1e12);
+        }
+    }
+
+    /// Reprices, and tries a few swaps for each chord at `heat` times the mean cost of a feed.
+    /// Returns the feeds that it looked at.
+    pub(super) fn sweep(
+        &mut self,
+        forest: &mut Forest,
+        [heat, rate, floor]: [f32; 3],
+        random: &mut Random,
+    ) -> usize {
+        for _ in 0..2 {
+            self.reprice(forest, rate, floor);
+        }
+        let cost = self.settle(forest);
+        let temperature = heat * cost / forest.order.len() as f32;
+        let mut work = 2 * forest.order.len();
+        for _ in 0..4 * forest.chords.len() {
+            let chord = random.below(forest.chords.len());
+            work += self.try_swap(forest, chord, temperature * random.exponential(), random);
+        }
+        forest.arrange();
+        work
+    }
+
+    fn try_swap(
+        &mut self,
+        forest: &mut Forest,
+        chord: usize,
+        allowance: f32,
+        random: &mut Random,
+    ) -> usize {
+        let link = forest.chords[chord];
+        let mut ends =
+            forest.problem.network().links()[link as usize].ends().map(|node| node as u32);
+        random.shuffle(&mut ends);
+        let tops = self.trace_loop(forest, ends);
+        let [near, far] = &self.paths;
+        let is_pipe = |link: u32| self.ways[link as usize].device_loss_m.is_nan();
+        let feed = |node: u32| forest.twigs[node as usize].feed;
+        // The feeds below the cut turn round, which a pump or valve cannot.
+        let reach =
+            near.iter().take(1 << random.below(5)).take_while(|&&node| is_pipe(feed(node))).count();
+        if reach == 0 || !is_pipe(link) {
+            return 1;
+        }
+        let cut = random.below(reach);
+        let moved = self.accounts[near[cut] as usize];
+        let (flow_m3s, price) = (moved.flow_m3s, moved.price);
+        let [old_head_m, new_head_m] = tops.map(|top| self.accounts[top as usize].head_m);
+        let entry = self.value(link, flow_m3s, price).0;
+        let mut rise = entry - moved.value + price * (old_head_m - new_head_m);
+        let shifted =
+            |it: &Account, sign: f32| (it.flow_m3s + sign * flow_m3s, it.price + sign * price);
+        let change = |node: u32, sign: f32| {
+            let account = &self.accounts[node as usize];
+            let (flow_m3s, price) = shifted(account, sign);
+            self.value(feed(node), flow_m3s, price.abs()).0 - account.value
+        };
+        rise += near
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != cut)
+            .map(|(_, &node)| change(node, -1.0))
+            .sum::<f32>();
+        let work = near.len() + far.len();
+        let mut gaining = far.iter();
+        while rise <= allowance {
+            let Some(&node) = gaining.next() else {
+                self.swap(forest, chord, cut, ends[1]);
+                return 2 * work;
+            };
+            rise += change(node, 1.0);
+        }
+        work
+    }
+
+    /// Fills the paths, and returns the node that each ends under: one and the same, or two sources.
+    fn trace_loop(&mut self, forest: &Forest, mut tips: [u32; 2]) -> [u32; 2] {
+        self.swaps += 1;
+        self.paths.iter_mut().for_each(List::clear);
+        tips.iter().for_each(|&tip| self.accounts[tip as usize].visit = self.swaps);
+        while tips.iter().any(|&tip| forest.twigs[tip as usize].feed != NO_FEED) {
+            for side in 0..2 {
+                let twig = &forest.twigs[tips[side] as usize];
+                if twig.feed == NO_FEED {
+                    continue;
+                }
+                self.paths[side].add(core::mem::replace(&mut tips[side], twig.parent));
+                if core::mem::replace(&mut self.accounts[twig.parent as usize].visit, self.swaps)
+                    == self.swaps
+                {
+                    let other = &mut self.paths[1 - side];
+                    other.truncate(
+                        other.iter().position(|&node| node == twig.parent).unwrap_or(usize::MAX),
+                    );
+                    return [twig.parent; 2];
+                }
+            }
+        }
+        tips
+    }
+
+    /// Makes the chord a feed, from `parent`, and the feed of the near path's node `cut` a chord.
+    fn swap(&mut self, forest: &mut Forest, chord: usize, cut: usize, parent: u32) {
+        let Account { flow_m3s, price, .. } = self.accounts[self.paths[0][cut] as usize];
+        let (mut feed, mut parent, mut carried) = (forest.chords[chord], parent, (flow_m3s, price));
+        for (side, sign) in [(0, -1.0), (1, 1.0)] {
+            for index in 0..self.paths[side].len() {
+                let node = self.paths[side][index];
+                let (twig, account) =
+                    (&mut forest.twigs[node as usize], self.accounts[node as usize]);
+                let mut now = (account.flow_m3s + sign * flow_m3s, account.price + sign * price);
+                if side == 0 && index <= cut {
+                    (twig.feed, feed, twig.parent, parent) = (feed, twig.feed, parent, node);
+                    now = core::mem::replace(&mut carried, (-now.0, -now.1));
+                }
+                let value = self.value(twig.feed, now.0, now.1).0;
+                self.accounts[node as usize] =
+                    Account { flow_m3s: now.0, price: now.1, value, ..account };
+            }
+        }
+        forest.chords[chord] = feed;
+    }
+}
