@@ -34,13 +34,6 @@ impl<'m> State<'m> {
             heads_m: arena.take(skeleton.places.len()),
         }
     }
-
-    pub(super) fn copy_from(&mut self, other: &State) {
-        self.flows_m3s.copy_from_slice(other.flows_m3s);
-        self.losses_m.copy_from_slice(other.losses_m);
-        self.gradients.copy_from_slice(other.gradients);
-        self.heads_m.copy_from_slice(other.heads_m);
-    }
 }
 
 pub(super) struct Newton<'m> {

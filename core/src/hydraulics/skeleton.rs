@@ -92,11 +92,6 @@ impl<'m> Skeleton<'m> {
         self.layer_starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize)
     }
 
-    /// The slots of one edge, in order.
-    pub(super) fn chain(&self, edge: usize) -> impl Iterator<Item = usize> + Clone {
-        self.layers().map_while(move |mut layer| layer.nth(edge))
-    }
-
     /// The edge that a slot before the branches belongs to.
     pub(super) fn edge_of(&self, slot: usize) -> usize {
         let layer = self.layer_starts.partition_point(|&start| start as usize <= slot) - 1;
@@ -114,11 +109,6 @@ impl<'m> Skeleton<'m> {
     /// of it, and in a branch the one downstream.
     pub(super) fn place_of(&self, slot: usize) -> usize {
         self.kept + slot - self.edges()
-    }
-
-    /// The inverse of [`Skeleton::place_of`].
-    pub(super) fn slot_of(&self, place: usize) -> usize {
-        place + self.edges() - self.kept
     }
 
     /// The number of places that some source can reach. The rest are islands.

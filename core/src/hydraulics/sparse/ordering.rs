@@ -68,12 +68,12 @@ impl<'m> MinimumDegree<'m> {
         // Rescanning a hub's neighbours for each of them would be quadratic.
         let hub_degree = 16 + 10 * count.isqrt() as u32;
         let mut remaining = count;
-        for vertex in 0..count {
+        for (vertex, place) in places.iter_mut().enumerate() {
             let degree = self.vertices[vertex].len;
             if degree > hub_degree {
                 self.vertices[vertex].state = GONE;
                 remaining -= 1;
-                places[vertex] = remaining as u32;
+                *place = remaining as u32;
             } else {
                 self.enqueue(vertex as u32, degree);
             }
