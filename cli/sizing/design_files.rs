@@ -54,16 +54,7 @@ impl Study<'_> {
     /// Saves the user's network with a design's sizes.
     pub fn save_sized(&self, path: &Path, design: &[Size]) -> Result {
         self.model.save_sized(path, &|link| {
-            let own = &self.model.network.links()[link];
-            let pipe = self.problem.catalogue().get(design[link]);
-            let (diameter_m, roughness) =
-                pipe.map_or((own.diameter_m, own.roughness), |it| (it.diameter_m, it.roughness));
-            let is_open = match self.problem.role(link) {
-                Role::Fixed => return None,
-                Role::Optional => pipe.is_some(),
-                Role::Sized => own.status != LinkStatus::Closed,
-            };
-            Some(SizedPipe { diameter_m, roughness, is_open })
+            self.problem.sized_link(link, design[link]).map(SizedPipe::from)
         })
     }
 

@@ -8,7 +8,7 @@ use crate::side_files::{self, Document, Id, LoadCase, NodeLimit, PipeList};
 use crate::units::{self, Pressure, Units};
 use hydrogen_core::hydraulics::Skeleton;
 use hydrogen_core::network::{HeadLossFormula, LinkStatus};
-use hydrogen_core::sizing::{Catalogue, PipeType, Problem, Role, Size};
+use hydrogen_core::sizing::{Catalogue, Problem, Role, Size};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -90,11 +90,11 @@ pub struct Statement<'f> {
 }
 
 /// The usual range of roughness under a formula, a value for new pipe, and the formula's words.
-fn roughness_of(formula: HeadLossFormula) -> (std::ops::RangeInclusive<f64>, f64, &'static str) {
+fn roughness_of(formula: HeadLossFormula) -> (std::ops::RangeInclusive<f64>, &'static str) {
     match formula {
-        HeadLossFormula::HazenWilliams => (20.0..=200.0, 130.0, "Hazen-Williams C"),
-        HeadLossFormula::DarcyWeisbach => (0.0..=20.0, 0.15, "Darcy-Weisbach roughness (mm)"),
-        HeadLossFormula::ChezyManning => (0.005..=0.05, 0.011, "Manning's n"),
+        HeadLossFormula::HazenWilliams => (20.0..=200.0, "Hazen-Williams C"),
+        HeadLossFormula::DarcyWeisbach => (0.0..=20.0, "Darcy-Weisbach roughness (mm)"),
+        HeadLossFormula::ChezyManning => (0.005..=0.05, "Manning's n"),
     }
 }
 
@@ -214,18 +214,16 @@ impl<'f> Statement<'f> {
 }
 
 fn built_in(formula: HeadLossFormula) -> Result<Catalogue> {
-    let (_, roughness, _) = roughness_of(formula);
     let mut catalogue = Catalogue::new();
-    for (_, &pipe) in Catalogue::built_in().sizes() {
-        catalogue.add(PipeType { roughness, ..pipe }).map_err(Error::input)?;
-    }
+    catalogue.add_built_in(formula).map_err(Error::input)?;
     Ok(catalogue)
 }
 
 impl Study<'_> {
     /// The catalogue's file, or what the built-in one is.
     pub fn catalogue_name(&self) -> String {
-        let (_, roughness, quantity) = roughness_of(self.model.network.options().head_loss);
+        let (_, quantity) = roughness_of(self.model.network.options().head_loss);
+        let roughness = self.problem.catalogue().sizes().next().map_or(0.0, |(_, it)| it.roughness);
         match &self.statement.flags.catalogue {
             Some(path) => path.display().to_string(),
             None => format!("built-in, with illustrative prices and {quantity} {roughness}"),
@@ -252,7 +250,7 @@ impl Study<'_> {
         let (problem, network) = (self.problem, &self.model.network);
         let (limits, options) = (problem.limits(), network.options());
         let mut doubts = Vec::new();
-        let (usual, _, quantity) = roughness_of(options.head_loss);
+        let (usual, quantity) = roughness_of(options.head_loss);
         let mut types = problem.catalogue().sizes().map(|(_, pipe)| pipe.roughness);
         if let Some(roughness) = types.find(|roughness| !usual.contains(roughness)) {
             doubts.push(format!(

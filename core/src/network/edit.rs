@@ -53,6 +53,15 @@ impl Network<'_> {
         Ok(index)
     }
 
+    /// Replaces the storage of a tank node.
+    pub fn set_tank(&mut self, node: usize, tank: Tank) -> Edited {
+        let index = self.tank_index(node).ok_or(NetworkError::BadIndex("tank"))?;
+        validate::tank(self, &tank)?;
+        self.tanks[index] = tank;
+        self.note_use(tank.volume_curve, CurveUse::Volume);
+        Ok(())
+    }
+
     fn push_node(&mut self, id: &[u8], node: Node) -> Edited<usize> {
         validate::node(self, &node)?;
         self.node_names.add(&mut self.text, id)?;

@@ -1,6 +1,6 @@
 //! The pipes that can be bought.
 
-use crate::network::{NetworkError, positive};
+use crate::network::{HeadLossFormula, NetworkError, positive};
 use bytemuck::{Pod, Zeroable};
 
 /// One kind of pipe. Two may share a diameter and differ in material.
@@ -41,19 +41,31 @@ impl Catalogue {
         Self { types: heapless::Vec::new(), rows: heapless::Vec::new() }
     }
 
-    /// Sixteen sizes from 20 to 1000 mm with a Hazen-Williams C of 130. The prices are illustrative:
-    /// 8 + 600 d^1.5 a metre, for a diameter d in metres, to the nearest tenth.
+    /// The types of [`Catalogue::add_built_in`], for Hazen-Williams.
     pub fn built_in() -> Self {
+        let mut catalogue = Self::new();
+        let added = catalogue.add_built_in(HeadLossFormula::HazenWilliams);
+        debug_assert!(added.is_ok());
+        catalogue
+    }
+
+    /// Adds sixteen sizes from 20 to 1000 mm, with a C of 130, a roughness height of 0.15 mm or an n
+    /// of 0.011. The prices are illustrative: 8 + 600 d^1.5 a metre, for a diameter d in metres, to
+    /// the nearest tenth.
+    pub fn add_built_in(&mut self, formula: HeadLossFormula) -> Result<(), NetworkError> {
         const DIAMETERS_MM: [u16; 16] =
             [20, 30, 40, 50, 60, 80, 100, 150, 200, 250, 300, 350, 400, 500, 600, 1000];
-        let mut catalogue = Self::new();
-        for diameter_m in DIAMETERS_MM.map(|mm| f64::from(mm) / 1000.0) {
+        let roughness = match formula {
+            HeadLossFormula::HazenWilliams => 130.0,
+            HeadLossFormula::DarcyWeisbach => 0.15,
+            HeadLossFormula::ChezyManning => 0.011,
+        };
+        DIAMETERS_MM.iter().try_for_each(|&mm| {
+            let diameter_m = f64::from(mm) / 1000.0;
             let cost_per_m =
                 libm::round(80.0 + 6000.0 * diameter_m * libm::sqrt(diameter_m)) / 10.0;
-            let added = catalogue.add(PipeType { diameter_m, roughness: 130.0, cost_per_m });
-            debug_assert!(added.is_ok());
-        }
-        catalogue
+            self.add(PipeType { diameter_m, roughness, cost_per_m })
+        })
     }
 
     /// Adds a type, in any order. This renumbers the sizes above it.

@@ -178,6 +178,11 @@ impl<'m> Problem<'m> {
         Ok(())
     }
 
+    /// What [`Problem::set_pressures_m`] gave a node.
+    pub fn own_pressures_m(&self, node: usize) -> [Option<f64>; 2] {
+        self.own_pressures_m[node].map(|limit| Some(limit).filter(|limit| !limit.is_nan()))
+    }
+
     fn check_junction(&self, node: usize) -> Edited {
         match self.network().nodes().get(node) {
             Some(node) if node.kind == NodeKind::Junction => Ok(()),
@@ -315,6 +320,22 @@ impl<'m> Problem<'m> {
             Role::Fixed => self.network().links()[link].diameter_m,
             _ => self.catalogue.diameter_m(design[link]),
         }
+    }
+
+    /// A link as it would be built at a size, unless it is fixed. One that is not built is closed,
+    /// and keeps its diameter.
+    pub fn sized_link(&self, link: usize, size: Size) -> Option<Link> {
+        let (mut sized, pipe) = (self.network().links()[link], self.catalogue.get(size));
+        if let Some(pipe) = pipe {
+            (sized.diameter_m, sized.roughness) = (pipe.diameter_m, pipe.roughness);
+        }
+        sized.status = match (self.roles[link], pipe) {
+            (Role::Fixed, _) => return None,
+            (Role::Sized, _) => sized.status,
+            (Role::Optional, Some(_)) => LinkStatus::Open,
+            (Role::Optional, None) => LinkStatus::Closed,
+        };
+        Some(sized)
     }
 
     /// The cost of one link at a size.

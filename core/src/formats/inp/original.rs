@@ -11,7 +11,7 @@ use crate::formats::output::Output;
 use crate::formats::scales::Scales;
 use crate::formats::text::{Utf16, offset_in};
 use crate::memory::BlockTooSmall;
-use crate::network::{LinkKind, LinkStatus, Network};
+use crate::network::{Link, LinkKind, LinkStatus, Network};
 
 /// What a design makes of one pipe.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +22,12 @@ pub struct SizedPipe {
     pub roughness: f64,
     /// A pipe that is not built is closed, and can keep the diameter that it had.
     pub is_open: bool,
+}
+
+impl From<Link> for SizedPipe {
+    fn from(Link { diameter_m, roughness, status, .. }: Link) -> Self {
+        Self { diameter_m, roughness, is_open: status != LinkStatus::Closed }
+    }
 }
 
 /// The `.inp` file that a network was read from.
