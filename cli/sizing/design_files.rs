@@ -6,7 +6,6 @@ use crate::files;
 use crate::output::guard;
 use crate::side_files::{Document, Row, Sheet};
 use hydrogen_core::formats::SizedPipe;
-use hydrogen_core::network::LinkStatus;
 use hydrogen_core::sizing::{PipeType, Role, Size};
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -1,0 +1,143 @@
+//! `hydrogen_evaluator`: judging the designs of the caller's own optimiser.
+
+use crate::handle::{self, Block, Kind, Object, Origin};
+use crate::pointers::{self, at_least, input, outputs};
+use crate::problem::CProblem;
+use crate::status::*;
+use core::ffi::c_void;
+use hydrogen_core::sizing::{Evaluator, Limit, Size};
+
+/// Margin key, by node: the pressure head above its minimum (m).
+pub const HYDROGEN_MARGIN_MIN_PRESSURE_M: i32 = 680;
+/// Margin key, by node: the pressure head below its maximum (m).
+pub const HYDROGEN_MARGIN_MAX_PRESSURE_M: i32 = 681;
+/// Margin key, by link: the velocity below its maximum (m/s).
+pub const HYDROGEN_MARGIN_MAX_VELOCITY_MS: i32 = 682;
+/// Margin key, by node: a tank's last level above its first (m).
+pub const HYDROGEN_MARGIN_TANK_LEVEL_M: i32 = 683;
+
+/// Solves designs in every period and load case, and checks them against a problem's limits.
+pub struct CEvaluator {
+    parent: &'static CProblem,
+    evaluator: Evaluator<'static>,
+    sizes: &'static mut [Size],
+}
+
+impl Object for CEvaluator {
+    const KIND: Kind = Kind::Evaluator;
+}
+
+impl CEvaluator {
+    unsafe fn take_up(&mut self, design: *const i32, links: i32) -> Result {
+        self.parent.codec.read(&self.parent.problem, (design, links), self.sizes)?;
+        Ok(self.evaluator.set_design(self.sizes)?)
+    }
+}
+
+/// The block that an evaluator needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_evaluator_size(
+    problem: *const CProblem,
+    bytes: *mut usize,
+) -> i32 {
+    handle::read(problem, |this, _| {
+        let sizes = Block::bytes_for::<Size>(this.links());
+        handle::size::<CEvaluator>(&[sizes, Evaluator::bytes_needed(&this.problem)], bytes)
+    })
+}
+
+/// Makes an evaluator. Each thread needs its own.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_evaluator_init(
+    memory: *mut c_void,
+    bytes: usize,
+    problem: *const CProblem,
+    evaluator: *mut *mut CEvaluator,
+) -> i32 {
+    handle::guard(|| {
+        let parent = handle::borrow(problem)?;
+        handle::init(memory, bytes, Origin::Parent(problem.cast()), evaluator, |mut block| {
+            let sizes = block.take(parent.links(), || Size::NONE)?;
+            Ok(CEvaluator {
+                parent,
+                sizes,
+                evaluator: Evaluator::new(block.rest(), &parent.problem)?,
+            })
+        })
+    })
+}
+
+/// Judges `count` designs, which follow each other in `designs` with `links` values each. For each
+/// it gives the cost and the violation: the most by which any limit is missed, in that limit's unit;
+/// 0 if feasible, infinite if the hydraulics have no solution. `resiliences` may be null; otherwise
+/// it gets the least network resilience over time, or NaN without a solution. A design that is not
+/// allowed ends the call, with those before it judged; hydrogen_error_location gives its index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_evaluator_run(
+    evaluator: *mut CEvaluator,
+    designs: *const i32,
+    links: i32,
+    count: i32,
+    costs: *mut f64,
+    violations: *mut f64,
+    resiliences: *mut f64,
+) -> i32 {
+    handle::update(evaluator, |this, base, report| {
+        let (stride, count) = (pointers::count(links)?, pointers::count(count)?);
+        at_least(links, this.sizes.len())?;
+        let designs = input(designs, stride.saturating_mul(count))?;
+        let (costs, violations) = (outputs(costs, count)?, outputs(violations, count)?);
+        let resiliences = outputs(resiliences, if resiliences.is_null() { 0 } else { count })?;
+        for index in 0..count {
+            let taken = this.take_up(designs[index * stride..].as_ptr(), links);
+            taken.inspect_err(|_| report.location = base.show(index))?;
+            let verdict = this.evaluator.evaluate();
+            costs[index].write(verdict.cost);
+            violations[index].write(verdict.violation);
+            if let Some(place) = resiliences.get_mut(index) {
+                place.write(this.evaluator.resilience().unwrap_or(f64::NAN));
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Gives, for every node or link, a design's least margin to one kind of limit over all periods and
+/// load cases. It is negative where the limit is missed, infinite where there is none, and minus
+/// infinity everywhere if the hydraulics have no solution.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_evaluator_get_margins(
+    evaluator: *mut CEvaluator,
+    key: i32,
+    design: *const i32,
+    links: i32,
+    margins: *mut f64,
+    length: i32,
+) -> i32 {
+    handle::update(evaluator, |this, _, _| {
+        let items = match key {
+            HYDROGEN_MARGIN_MAX_VELOCITY_MS => this.sizes.len(),
+            HYDROGEN_MARGIN_MIN_PRESSURE_M..=HYDROGEN_MARGIN_TANK_LEVEL_M => {
+                this.parent.problem.network().nodes().len()
+            }
+            _ => return Err(BAD_KEY),
+        };
+        let margins = outputs(margins, at_least(length, items)?)?;
+        this.take_up(design, links)?;
+        margins.iter_mut().for_each(|margin| _ = margin.write(f64::INFINITY));
+        let solved = this.evaluator.inspect(|reading| match (key, reading.limit) {
+            (HYDROGEN_MARGIN_MIN_PRESSURE_M, Limit::MinPressure(index))
+            | (HYDROGEN_MARGIN_MAX_PRESSURE_M, Limit::MaxPressure(index))
+            | (HYDROGEN_MARGIN_MAX_VELOCITY_MS, Limit::MaxVelocity(index))
+            | (HYDROGEN_MARGIN_TANK_LEVEL_M, Limit::TankLevel(index)) => {
+                let least = margins[index].assume_init_mut();
+                *least = least.min(reading.margin());
+            }
+            _ => {}
+        });
+        if solved.is_err() {
+            margins.iter_mut().for_each(|margin| _ = margin.write(f64::NEG_INFINITY));
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,51 @@
+//! The C interface of HydroGen. `include/hydrogen.h` is generated from this crate, so the comments
+//! on public items are written for C programmers. The conventions are in `preamble.h`.
+//!
+//! There is one module for each C object. They all go through `handle`, which checks and resolves
+//! handles, and `pointers`, which turns the caller's other pointers into references.
+
+#![cfg_attr(all(feature = "standalone", panic = "abort"), no_std)]
+// Every function has the same contract, given once in the preamble: a pointer is null, or is valid
+// for the length that comes with it. The body of an entry point relies on that and nothing else.
+#![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
+
+mod design;
+mod handle;
+mod pointers;
+#[cfg(all(feature = "standalone", panic = "abort"))]
+mod runtime;
+mod value;
+
+mod status;
+
+mod network;
+
+mod generator;
+
+mod metrics;
+
+mod skeleton;
+
+mod solver;
+
+mod problem;
+
+mod evaluator;
+
+mod search;
+
+mod worker;
+
+mod original;
+
+pub use evaluator::*;
+pub use generator::*;
+pub use metrics::*;
+pub use network::*;
+pub use original::*;
+pub use problem::*;
+pub use search::*;
+pub use skeleton::*;
+pub use solver::*;
+pub use status::*;
+pub use worker::*;

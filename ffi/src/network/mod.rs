@@ -1,0 +1,264 @@
+//! `hydrogen_network`: its block, and its items by kind and ID.
+
+mod build;
+mod operation;
+mod options;
+mod text;
+mod values;
+
+pub use build::*;
+pub use operation::*;
+pub use options::*;
+pub use text::*;
+pub use values::*;
+
+use crate::handle::{self, Kind, Object, Origin};
+use crate::pointers::{self, Text, input, output, outputs, string};
+use crate::status::*;
+use crate::value::IndexBase;
+use core::ffi::{c_char, c_void};
+use hydrogen_core::network::{Capacity, Network};
+
+/// Item: a junction, reservoir or tank. The items also number the places of a capacity array.
+pub const HYDROGEN_ITEM_NODE: i32 = 0;
+/// Item: a pipe, pump or valve.
+pub const HYDROGEN_ITEM_LINK: i32 = 1;
+/// Item: a node that is a tank.
+pub const HYDROGEN_ITEM_TANK: i32 = 2;
+/// Item: a demand category. A capacity of 0 means one for each node.
+pub const HYDROGEN_ITEM_DEMAND: i32 = 3;
+/// Item: a time pattern.
+pub const HYDROGEN_ITEM_PATTERN: i32 = 4;
+/// Item: a factor of any pattern.
+pub const HYDROGEN_ITEM_FACTOR: i32 = 5;
+/// Item: a curve.
+pub const HYDROGEN_ITEM_CURVE: i32 = 6;
+/// Item: a point of any curve.
+pub const HYDROGEN_ITEM_POINT: i32 = 7;
+/// Item: a simple control.
+pub const HYDROGEN_ITEM_CONTROL: i32 = 8;
+/// Item: a rule.
+pub const HYDROGEN_ITEM_RULE: i32 = 9;
+/// Item: a premise of any rule.
+pub const HYDROGEN_ITEM_PREMISE: i32 = 10;
+/// Item: an action of any rule.
+pub const HYDROGEN_ITEM_ACTION: i32 = 11;
+/// Item: a bend in the drawing of a link.
+pub const HYDROGEN_ITEM_VERTEX: i32 = 12;
+/// Item: a byte of an ID or the title. A capacity of 0 means 32 for each ID, and 256.
+pub const HYDROGEN_ITEM_TEXT_BYTE: i32 = 13;
+/// The length of a whole capacity array.
+pub const HYDROGEN_CAPACITY_LENGTH: i32 = 14;
+
+/// A water distribution network: what an EPANET file says about hydraulics, in SI units.
+pub struct CNetwork {
+    pub(crate) network: Network<'static>,
+    /// What it takes to start `network` afresh, unless that was read from text.
+    blank: Option<(Capacity, *mut [u8])>,
+}
+
+impl Object for CNetwork {
+    const KIND: Kind = Kind::Network;
+}
+
+impl CNetwork {
+    /// Runs `fill` on an empty network, and leaves it empty if that fails.
+    pub(crate) unsafe fn fill(
+        &mut self,
+        handle: *mut Self,
+        fill: impl FnOnce(&mut Network<'static>) -> Result,
+    ) -> Result {
+        let network = &mut self.network;
+        let items = network.nodes().len() + network.pattern_count() + network.curve_count();
+        let blank = self.blank.filter(|_| items == 0);
+        let (capacity, buffers) = blank.ok_or(Error::out_of_order("the network must be empty"))?;
+        handle::restamp(handle);
+        let filled = fill(network);
+        if filled.is_err() {
+            self.network = Network::new(&mut *buffers, &capacity)?;
+        }
+        filled
+    }
+}
+
+/// In the order of the `HYDROGEN_ITEM_` constants.
+fn places(capacity: &mut Capacity) -> [&mut usize; HYDROGEN_CAPACITY_LENGTH as usize] {
+    [
+        &mut capacity.nodes,
+        &mut capacity.links,
+        &mut capacity.tanks,
+        &mut capacity.demands,
+        &mut capacity.patterns,
+        &mut capacity.pattern_factors,
+        &mut capacity.curves,
+        &mut capacity.curve_points,
+        &mut capacity.controls,
+        &mut capacity.rules,
+        &mut capacity.premises,
+        &mut capacity.actions,
+        &mut capacity.vertices,
+        &mut capacity.text_bytes,
+    ]
+}
+
+unsafe fn get_capacity(counts: *const i32, length: i32) -> Result<Capacity> {
+    let mut capacity = Capacity::default();
+    for (item, &count) in input(counts, pointers::count(length)?)?.iter().enumerate() {
+        **places(&mut capacity).get_mut(item).ok_or(BAD_KEY)? = pointers::count(count)?;
+    }
+    if capacity.demands == 0 {
+        capacity.demands = capacity.nodes;
+    }
+    if capacity.text_bytes == 0 {
+        let Capacity { nodes, links, patterns, curves, rules, .. } = capacity;
+        let ids =
+            [nodes, links, patterns, curves, rules].into_iter().fold(0, usize::saturating_add);
+        capacity.text_bytes = ids.saturating_mul(32).saturating_add(256).min(i32::MAX as usize);
+    }
+    Ok(capacity)
+}
+
+pub(crate) unsafe fn put_capacity(mut capacity: Capacity, counts: *mut i32, length: i32) -> Result {
+    let places = places(&mut capacity);
+    if places.iter().any(|count| i32::try_from(**count).is_err()) {
+        return Err(Error::bad_value("the network is too large to count in 32 bits"));
+    }
+    let counts = outputs(counts, pointers::at_least(length, places.len())?)?;
+    for (count, place) in counts.iter_mut().zip(places) {
+        count.write(*place as i32);
+    }
+    Ok(())
+}
+
+/// The block that a network needs. `capacity[HYDROGEN_ITEM_NODE]` is the most nodes that it can
+/// hold, and so on; places beyond `length` are 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_size(
+    capacity: *const i32,
+    length: i32,
+    bytes: *mut usize,
+) -> i32 {
+    handle::guard(|| {
+        handle::size::<CNetwork>(&[Network::bytes_needed(&get_capacity(capacity, length)?)], bytes)
+    })
+}
+
+/// Makes an empty network. `index_base` is 0 or 1, for it and all that is made from it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_init(
+    memory: *mut c_void,
+    bytes: usize,
+    capacity: *const i32,
+    length: i32,
+    index_base: i32,
+    network: *mut *mut CNetwork,
+) -> i32 {
+    handle::guard(|| {
+        let capacity = get_capacity(capacity, length)?;
+        handle::init(memory, bytes, Origin::Root(IndexBase::new(index_base)?), network, |block| {
+            let buffers: *mut [u8] = block.rest();
+            let network = Network::new(&mut *buffers, &capacity)?;
+            Ok(CNetwork { network, blank: Some((capacity, buffers)) })
+        })
+    })
+}
+
+fn count_of(network: &Network, item: i32) -> Result<usize> {
+    Ok(match item {
+        HYDROGEN_ITEM_NODE => network.nodes().len(),
+        HYDROGEN_ITEM_LINK => network.links().len(),
+        HYDROGEN_ITEM_TANK => network.tanks().len(),
+        HYDROGEN_ITEM_DEMAND => network.demands().len(),
+        HYDROGEN_ITEM_PATTERN => network.pattern_count(),
+        HYDROGEN_ITEM_CURVE => network.curve_count(),
+        HYDROGEN_ITEM_CONTROL => network.controls().len(),
+        HYDROGEN_ITEM_RULE => network.rules().len(),
+        HYDROGEN_ITEM_VERTEX => network.vertices().len(),
+        _ => return Err(BAD_KEY),
+    })
+}
+
+/// How many nodes, links, tanks, demands, patterns, curves, controls, rules or vertices there are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_count(
+    network: *const CNetwork,
+    item: i32,
+    count: *mut i32,
+) -> i32 {
+    handle::read(network, |CNetwork { network, .. }, _| {
+        output(count)?.write(count_of(network, item)? as i32);
+        Ok(())
+    })
+}
+
+/// The index of the node, link, pattern or curve with an ID.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_find(
+    network: *const CNetwork,
+    item: i32,
+    id: *const c_char,
+    index: *mut i32,
+) -> i32 {
+    handle::read(network, |CNetwork { network, .. }, base| {
+        let (id, index) = (string(id)?, output(index)?);
+        let found = match item {
+            HYDROGEN_ITEM_NODE => network.find_node(id),
+            HYDROGEN_ITEM_LINK => network.find_link(id),
+            HYDROGEN_ITEM_PATTERN => network.find_pattern(id),
+            HYDROGEN_ITEM_CURVE => network.find_curve(id),
+            _ => return Err(BAD_KEY),
+        };
+        index.write(base.show(found.ok_or(Error::Status(HYDROGEN_ERROR_NOT_FOUND))?));
+        Ok(())
+    })
+}
+
+/// Copies the ID of a node, link, pattern or curve, as the bytes that it was given.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_get_id(
+    network: *const CNetwork,
+    item: i32,
+    index: i32,
+    text: *mut c_char,
+    size: usize,
+) -> i32 {
+    handle::read(network, |CNetwork { network, .. }, base| {
+        let id = match item {
+            HYDROGEN_ITEM_NODE => Network::node_id,
+            HYDROGEN_ITEM_LINK => Network::link_id,
+            HYDROGEN_ITEM_PATTERN => Network::pattern_id,
+            HYDROGEN_ITEM_CURVE => Network::curve_id,
+            _ => return Err(BAD_KEY),
+        };
+        Text::copy(id(network, base.within(index, count_of(network, item)?, "item")?), text, size)
+    })
+}
+
+/// Copies a pattern's factors, or a curve's points as x, y, x, y, and says in `count` how many
+/// values that is. A `length` of 0 only asks for the count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_get_series(
+    network: *const CNetwork,
+    item: i32,
+    index: i32,
+    values: *mut f64,
+    length: i32,
+    count: *mut i32,
+) -> i32 {
+    handle::read(network, |CNetwork { network, .. }, base| {
+        let (index, count) = (base.within(index, count_of(network, item)?, "item"), output(count)?);
+        let series = match item {
+            HYDROGEN_ITEM_PATTERN => network.pattern(index?),
+            HYDROGEN_ITEM_CURVE => network.curve(index?).as_flattened(),
+            _ => return Err(BAD_KEY),
+        };
+        if length != 0 {
+            let values = outputs(values, pointers::at_least(length, series.len())?)?;
+            for (place, &value) in values.iter_mut().zip(series) {
+                place.write(value);
+            }
+        }
+        count.write(series.len() as i32);
+        Ok(())
+    })
+}

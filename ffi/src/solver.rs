@@ -1,0 +1,266 @@
+//! `hydrogen_solver`: heads and flows, at one time or over an extended period.
+
+use crate::handle::{self, Kind, Object, Origin};
+use crate::network::{HYDROGEN_LINK_SETTING, HYDROGEN_LINK_STATUS};
+use crate::pointers::output;
+use crate::skeleton::CSkeleton;
+use crate::status::*;
+use crate::value::{Coded, Field, IndexBase, Value};
+use core::ffi::c_void;
+use hydrogen_core::hydraulics::{Simulation, SolveError, Solver};
+use hydrogen_core::network::LinkStatus;
+
+/// Node key of a solver: the hydraulic head; NaN where no water can reach.
+pub const HYDROGEN_NODE_HEAD_M: i32 = 230;
+/// Node key of a solver, read only: the head above the elevation; NaN where no water can reach.
+pub const HYDROGEN_NODE_PRESSURE_M: i32 = 231;
+/// Node key of a solver: what leaves the network there; negative at a source that supplies it.
+pub const HYDROGEN_NODE_DEMAND_M3S: i32 = 232;
+/// Link key of a solver, read only: the flow from the first node to the second.
+pub const HYDROGEN_LINK_FLOW_M3S: i32 = 330;
+/// Link key of a solver, read only: the speed of the water; 0 in a pump.
+pub const HYDROGEN_LINK_VELOCITY_MS: i32 = 331;
+
+/// Solver key: the bound on the error in any head. Default 1e-7.
+pub const HYDROGEN_SOLVER_TOLERANCE_M: i32 = 500;
+/// Solver key: where hydrogen_solver_step ends. The default is the network's duration.
+pub const HYDROGEN_SOLVER_DURATION_S: i32 = 501;
+/// Solver key, read only: the time of the last step since the start.
+pub const HYDROGEN_SOLVER_TIME_S: i32 = 510;
+/// Solver key, read only: 1 if that is one of the network's report times.
+pub const HYDROGEN_SOLVER_IS_REPORT_TIME: i32 = 511;
+/// Solver key, read only: the Newton iterations of the last solve.
+pub const HYDROGEN_SOLVER_ITERATIONS: i32 = 512;
+/// Solver key, read only: the node behind an outcome other than HYDROGEN_SOLVED, or HYDROGEN_NONE.
+pub const HYDROGEN_SOLVER_FAULT_NODE: i32 = 513;
+/// Solver key, read only: the link behind such an outcome, or HYDROGEN_NONE.
+pub const HYDROGEN_SOLVER_FAULT_LINK: i32 = 514;
+
+/// Solves a network's hydraulics, and solves them again quickly after a change. Changes are the
+/// solver's own: the network stays as it was.
+pub struct CSolver {
+    simulation: Simulation<'static>,
+    tolerance_m: f64,
+    /// How the last solve ended, unless something has changed since.
+    last: Option<core::result::Result<(), SolveError>>,
+}
+
+impl Object for CSolver {
+    const KIND: Kind = Kind::Solver;
+}
+
+impl CSolver {
+    fn conclude(&mut self, solved: core::result::Result<(), SolveError>) -> i32 {
+        self.last = Some(solved);
+        match solved {
+            Ok(()) => HYDROGEN_SOLVED,
+            Err(error) if error.has_results() => HYDROGEN_CUT_OFF,
+            Err(_) => HYDROGEN_UNSOLVED,
+        }
+    }
+
+    fn results(&self) -> Result<&Solver<'static>> {
+        let has_results =
+            self.last.is_some_and(|last| last.err().is_none_or(|it| it.has_results()));
+        has_results.then(|| self.simulation.solver()).ok_or(OUT_OF_ORDER)
+    }
+
+    fn get(&self, key: i32, base: IndexBase) -> Result<Value> {
+        let fault = self.last.and_then(|last| last.err());
+        let index = |index: Option<usize>| Value::Int(base.show(index).into());
+        Ok(match key {
+            HYDROGEN_SOLVER_TOLERANCE_M => self.tolerance_m.get(base),
+            HYDROGEN_SOLVER_DURATION_S => self.simulation.duration_s().get(base),
+            HYDROGEN_SOLVER_TIME_S => self.simulation.now().time_s.get(base),
+            HYDROGEN_SOLVER_IS_REPORT_TIME => self.simulation.now().is_report.get(base),
+            HYDROGEN_SOLVER_ITERATIONS => self.simulation.solver().iterations().get(base),
+            HYDROGEN_SOLVER_FAULT_NODE => index(fault.and_then(|fault| fault.node())),
+            HYDROGEN_SOLVER_FAULT_LINK => index(fault.and_then(|fault| fault.link())),
+            _ => return Err(BAD_KEY),
+        })
+    }
+
+    fn set(&mut self, key: i32, value: Value, _: IndexBase) -> Result {
+        match key {
+            HYDROGEN_SOLVER_TOLERANCE_M => {
+                self.simulation.solver_mut().set_tolerance_m(value.real())?;
+                self.tolerance_m = value.real();
+            }
+            HYDROGEN_SOLVER_DURATION_S => self.simulation.set_duration_s(value.int()?),
+            _ => return Err(BAD_KEY),
+        }
+        Ok(())
+    }
+}
+
+/// The block that a solver needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_size(
+    skeleton: *const CSkeleton,
+    bytes: *mut usize,
+) -> i32 {
+    handle::read(skeleton, |this, _| {
+        handle::size::<CSolver>(&[Simulation::bytes_needed(&this.0)], bytes)
+    })
+}
+
+/// Makes a solver with the network's own pipes, and its loads at time zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_init(
+    memory: *mut c_void,
+    bytes: usize,
+    skeleton: *const CSkeleton,
+    solver: *mut *mut CSolver,
+) -> i32 {
+    handle::guard(|| {
+        let parent = handle::borrow(skeleton)?;
+        handle::init(memory, bytes, Origin::Parent(skeleton.cast()), solver, |block| {
+            let simulation = Simulation::new(block.rest(), &parent.0)?;
+            Ok(CSolver { simulation, tolerance_m: Solver::DEFAULT_TOLERANCE_M, last: None })
+        })
+    })
+}
+
+/// Gives a pipe another diameter and roughness.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_set_pipe(
+    solver: *mut CSolver,
+    link: i32,
+    diameter_m: f64,
+    roughness: f64,
+) -> i32 {
+    handle::update(solver, |this, base, _| {
+        this.simulation.solver_mut().set_pipe(base.index(link), diameter_m, roughness)?;
+        this.last = None;
+        Ok(())
+    })
+}
+
+/// Sets HYDROGEN_LINK_STATUS or HYDROGEN_LINK_SETTING; or, until the next step or restart, a
+/// junction's whole HYDROGEN_NODE_DEMAND_M3S or a source's HYDROGEN_NODE_HEAD_M.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_set_value(
+    solver: *mut CSolver,
+    key: i32,
+    index: i32,
+    value: f64,
+) -> i32 {
+    handle::update(solver, |this, base, _| {
+        let (solver, index) = (this.simulation.solver_mut(), base.index(index));
+        match key {
+            HYDROGEN_LINK_STATUS => {
+                solver.set_status(index, LinkStatus::decode(Value::Real(value).int()?)?)?;
+            }
+            HYDROGEN_LINK_SETTING => solver.set_setting(index, value)?,
+            HYDROGEN_NODE_DEMAND_M3S => solver.set_demand_m3s(index, value)?,
+            HYDROGEN_NODE_HEAD_M => solver.set_source_head_m(index, value)?,
+            _ => return Err(BAD_KEY),
+        }
+        this.last = None;
+        Ok(())
+    })
+}
+
+/// Solves the present time, starting from the last solution. `outcome` gets HYDROGEN_SOLVED,
+/// HYDROGEN_CUT_OFF or HYDROGEN_UNSOLVED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_solve(solver: *mut CSolver, outcome: *mut i32) -> i32 {
+    handle::update(solver, |this, _, _| {
+        let outcome = output(outcome)?;
+        let solved = this.simulation.solver_mut().solve();
+        outcome.write(this.conclude(solved));
+        Ok(())
+    })
+}
+
+/// Solves the next time of the extended period; the first is time zero. `outcome` is as for a solve,
+/// and HYDROGEN_FINISHED after the last time or after HYDROGEN_UNSOLVED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_step(solver: *mut CSolver, outcome: *mut i32) -> i32 {
+    handle::update(solver, |this, _, _| {
+        output(outcome)?.write(match this.simulation.step() {
+            Ok(None) => HYDROGEN_FINISHED,
+            solved => this.conclude(solved.map(drop)),
+        });
+        Ok(())
+    })
+}
+
+/// Goes back to time zero. The sizes, statuses and settings that the solver was given stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_restart(solver: *mut CSolver) -> i32 {
+    handle::update(solver, |this, _, _| {
+        this.simulation.restart();
+        this.last = None;
+        Ok(())
+    })
+}
+
+/// Reads a solver's node or link key, HYDROGEN_LINK_STATUS or HYDROGEN_LINK_SETTING for `count`
+/// items, starting at index `first`. It is out of order until a solve has followed the last change.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_get_values(
+    solver: *const CSolver,
+    key: i32,
+    first: i32,
+    count: i32,
+    values: *mut f64,
+) -> i32 {
+    handle::read(solver, |this, base| {
+        let (solver, range) = (this.results()?, (first, count, values));
+        let (nodes, links) = (solver.network().nodes().len(), solver.network().links().len());
+        let or_nan = |value: Option<f64>| Ok(value.unwrap_or(f64::NAN));
+        match key {
+            HYDROGEN_NODE_HEAD_M => base.fill(range, nodes, |at| or_nan(solver.head_m(at))),
+            HYDROGEN_NODE_PRESSURE_M => base.fill(range, nodes, |at| or_nan(solver.pressure_m(at))),
+            HYDROGEN_NODE_DEMAND_M3S => base.fill(range, nodes, |at| Ok(solver.demand_m3s(at))),
+            HYDROGEN_LINK_FLOW_M3S => base.fill(range, links, |at| Ok(solver.flow_m3s(at))),
+            HYDROGEN_LINK_VELOCITY_MS => base.fill(range, links, |at| Ok(solver.velocity_ms(at))),
+            HYDROGEN_LINK_STATUS => {
+                base.fill(range, links, |at| Ok(solver.status(at).code().into()))
+            }
+            HYDROGEN_LINK_SETTING => base.fill(range, links, |at| Ok(solver.setting(at))),
+            _ => Err(BAD_KEY),
+        }
+    })
+}
+
+/// Sets a HYDROGEN_SOLVER_ key to a whole number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_set_int(
+    solver: *mut CSolver,
+    key: i32,
+    value: i64,
+) -> i32 {
+    handle::update(solver, |this, base, _| this.set(key, Value::Int(value), base))
+}
+
+/// Sets a HYDROGEN_SOLVER_ key to a real number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_set_real(
+    solver: *mut CSolver,
+    key: i32,
+    value: f64,
+) -> i32 {
+    handle::update(solver, |this, base, _| this.set(key, Value::Real(value), base))
+}
+
+/// Reads a HYDROGEN_SOLVER_ key as a whole number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_get_int(
+    solver: *const CSolver,
+    key: i32,
+    value: *mut i64,
+) -> i32 {
+    handle::read(solver, |this, base| this.get(key, base)?.put_int(value))
+}
+
+/// Reads a HYDROGEN_SOLVER_ key as a real number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_get_real(
+    solver: *const CSolver,
+    key: i32,
+    value: *mut f64,
+) -> i32 {
+    handle::read(solver, |this, base| this.get(key, base)?.put_real(value))
+}
