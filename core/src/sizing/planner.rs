@@ -122,7 +122,7 @@ impl<'m> Planner<'m> {
         let kind = self.random.unit();
         if self.pool.len() < 4 && self.tasks < 32 || self.pool.len() == 0 || kind < 0.25 {
             // Tanks and controls can make a tree a poor start, so some anneals go without one.
-            let is_plain = self.problem.has_memory() && self.tasks % 2 == 0;
+            let is_plain = self.problem.has_memory() && self.tasks.is_multiple_of(2);
             let recipe = (!is_plain).then(|| self.recipe([60.0, 200.0], [0.7, 10.0]));
             let heats = if self.tasks == 1 { [0.2, 0.5] } else { [0.3, 5.0] };
             return self.improve(recipe, heats, District::WHOLE);
