@@ -75,13 +75,16 @@ pub struct NetworkFile {
 
 impl NetworkFile {
     pub fn open(path: &Path, code_page: CodePage) -> Result<Self> {
-        let bytes = files::read(path, MAX_FILE_BYTES)?;
+        Ok(Self::from_bytes(path, files::read(path, MAX_FILE_BYTES)?, code_page))
+    }
+
+    pub fn from_bytes(path: &Path, bytes: Vec<u8>, code_page: CodePage) -> Self {
         let mut file = Self { path: path.to_owned(), code_page, bytes, block: Vec::new() };
         if formats::is_graphml(&file.bytes) {
             file.code_page.encoding = code_page.encoding.or_else(|| declared_encoding(&file.bytes));
             file.recode();
         }
-        Ok(file)
+        file
     }
 
     /// Turns a file in a code page into UTF-8, for GraphML.
@@ -158,7 +161,12 @@ impl Model<'_> {
                 let (id, cause) = (self.node_id(node), cause.unwrap_or_default());
                 format!("junction {id} has a demand but no open path to a source{cause}")
             }
-            _ => error.to_string(),
+            SolveError::NotConverged { link: Some(link) } => {
+                format!("{error}, least of all at {}", self.link_name(link))
+            }
+            _ => error
+                .link()
+                .map_or(error.to_string(), |link| format!("{}: {error}", self.link_name(link))),
         }
     }
 
@@ -188,9 +196,7 @@ impl Model<'_> {
                 files::save_pieces(path, |out| original.write_sized(&self.network, design, out))
             });
         }
-        let (bytes, block) = (self.bytes.to_vec(), Vec::new());
-        let mut copy =
-            NetworkFile { path: self.path.to_owned(), code_page: self.code_page, bytes, block };
+        let mut copy = NetworkFile::from_bytes(self.path, self.bytes.to_vec(), self.code_page);
         copy.recode();
         let mut network = copy.read_with(&mut |_| {})?.network;
         for (index, mut link) in self.network.links().iter().copied().enumerate() {

@@ -70,6 +70,7 @@ pub fn run(arguments: &Arguments) -> Result {
 struct Warned {
     negative_pressure: bool,
     isolation: bool,
+    unmet_demand: bool,
 }
 
 struct Run<'r> {
@@ -84,15 +85,34 @@ impl Run<'_> {
             let step = match simulation.step() {
                 Ok(None) => return Ok(None),
                 Ok(Some(step)) => step,
-                Err(error @ SolveError::CutOff { .. }) => {
-                    return Err(Error::in_file(self.model.path, self.model.explain(error)));
+                Err(error) => {
+                    self.tolerate(error, simulation.now().time_s)?;
+                    simulation.now()
                 }
-                Err(error) => return Err(Error::no_solution(self.model.explain(error))),
             };
             self.check(simulation.solver(), step.time_s);
             if step.is_report {
                 return Ok(Some(step.time_s));
             }
+        }
+    }
+
+    /// Real models run tanks dry in the course of a day, and the rest of that day is still of use.
+    fn tolerate(&mut self, error: SolveError, time_s: u32) -> Result {
+        let when = if time_s > 0 { format!("at {}: ", clock(time_s)) } else { String::new() };
+        let message = format!("{}: {when}{}", self.model.path.display(), self.model.explain(error));
+        match error {
+            _ if time_s > 0 && error.has_results() => {
+                if !std::mem::replace(&mut self.warned.unmet_demand, true) {
+                    warn(format_args!("{message}; the run goes on"));
+                }
+                self.warned.isolation |= error.node().is_some();
+                Ok(())
+            }
+            SolveError::NotConverged { .. } | SolveError::Starved { .. } => {
+                Err(Error::no_solution(message))
+            }
+            _ => Err(Error::input(message)),
         }
     }
 
