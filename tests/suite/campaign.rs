@@ -81,6 +81,25 @@ fn after_a_kill_no_run_is_lost_or_repeated() {
 }
 
 #[test]
+fn results_that_were_saved_another_way_lose_no_run() {
+    let scratch = three_networks();
+    scratch.run(&format!("{CAMPAIGN} -o runs.csv")).succeeded();
+    let clean = scratch.read("runs.csv");
+    for saved in [
+        format!("\u{feff}{}", clean.replace('\n', "\r\n").replace("true", "TRUE")).into_bytes(),
+        clean.replace('\n', "\r").into_bytes(),
+        clean.trim_end().into(),
+        clean.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ] {
+        scratch.write("saved.csv", saved);
+        scratch.write("merged.csv", "");
+        scratch.run("campaign --merge saved.csv -o merged.csv").succeeded();
+        scratch.run(&format!("{CAMPAIGN} -o saved.csv")).succeeded();
+        assert_eq!([scratch.read("merged.csv"), scratch.read("saved.csv")], [&*clean; 2]);
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn a_running_campaign_keeps_others_out_and_ends_in_order_on_ctrl_c() {
     let scratch = three_networks();

@@ -1,8 +1,10 @@
 //! The results file. Each run is appended as it ends, so a kill costs only the runs in hand.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, warn};
 use crate::files;
-use serde::{Deserialize, Serialize};
+use crate::model::CodePage;
+use crate::side_files::Document;
+use serde::{Deserialize, Deserializer, Serialize, de};
 use std::collections::{BTreeMap, HashMap};
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
@@ -18,9 +20,11 @@ const HEADER: &str =
 pub struct Run {
     pub network: String,
     pub seed: u64,
+    #[serde(deserialize_with = "truth")]
     pub feasible: bool,
     /// `None` if the run could not be made.
     pub cost: Option<f64>,
+    #[serde(deserialize_with = "truth")]
     pub optimal: bool,
     pub solves: u64,
     pub seconds: f64,
@@ -32,6 +36,11 @@ pub struct Run {
     /// Of the network's file.
     pub checksum: String,
     pub settings: String,
+}
+
+/// Spreadsheets write `TRUE`, and pandas `True`.
+fn truth<'de, D: Deserializer<'de>>(cell: D) -> std::result::Result<bool, D::Error> {
+    String::deserialize(cell)?.to_lowercase().parse().map_err(de::Error::custom)
 }
 
 impl Run {
@@ -90,26 +99,45 @@ impl Results {
             checksums: HashMap::new(),
             runs: BTreeMap::new(),
         };
-        let whole = results.take_in(path, &bytes)?;
-        if whole < bytes.len() {
-            let file = File::options().write(true).open(path);
-            file.and_then(|file| file.set_len(whole as u64)).map_err(failed)?;
-        }
-        if whole == 0 {
+        results.take_in(path, &bytes)?;
+        let text = str::from_utf8(&bytes).unwrap_or_default();
+        if bytes.is_empty() {
             results.file.write_all(HEADER.as_bytes()).map_err(failed)?;
+        } else if !text.starts_with(HEADER) || !text.ends_with('\n') {
+            // Rows can be added only to a file that is whole, and is as we write it.
+            results.finish()?;
+            return Self::open(path, settings);
         }
         Ok(results)
     }
 
-    /// Takes in the rows of a results file, and returns their length. A kill can cut the last short.
-    pub fn take_in(&mut self, path: &Path, bytes: &[u8]) -> Result<usize> {
-        let titles = HEADER.trim_end().as_bytes();
-        if !bytes.starts_with(titles) && !titles.starts_with(bytes) {
-            return Err(Error::in_file(path, "this file is not the results of a campaign"));
+    /// Takes in the rows of a results file. A kill can cut the last short, even within a character.
+    pub fn take_in(&mut self, path: &Path, bytes: &[u8]) -> Result {
+        let cut = str::from_utf8(bytes).err().filter(|error| error.error_len().is_none());
+        let bytes = cut.map_or(bytes, |error| &bytes[..error.valid_up_to()]);
+        let text = Document::decode(path, bytes, CodePage::default())?.text;
+        if HEADER.starts_with(&text) {
+            return Ok(());
         }
-        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-        for run in csv::Reader::from_reader(&bytes[..whole]).deserialize() {
-            let run: Run = run.map_err(|error| Error::in_file(path, error))?;
+        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        let titles = HEADER.trim_end();
+        if !reader.headers().is_ok_and(|own| own.iter().eq(titles.split(','))) {
+            let message = "this file is not the results of a campaign, which start";
+            return Err(Error::in_file(path, format_args!("{message} `{titles}`")));
+        }
+        let mut runs = reader.deserialize::<Run>().peekable();
+        while let Some(run) = runs.next() {
+            // The settings come last, so they show whether a row without a line end is whole.
+            let is_whole =
+                run.as_ref().is_ok_and(|run| Some(&run.settings) == self.settings.as_ref());
+            if runs.peek().is_none() && !text.ends_with('\n') && !is_whole {
+                warn(format_args!(
+                    "{}: the last row is cut short, and is left out",
+                    path.display()
+                ));
+                break;
+            }
+            let run = run.map_err(|error| Error::in_file(path, error))?;
             let settings = self.settings.get_or_insert_with(|| run.settings.clone());
             if *settings != run.settings {
                 let [theirs, ours] = [
@@ -130,7 +158,7 @@ impl Results {
             }
             self.keep(run);
         }
-        Ok(whole)
+        Ok(())
     }
 
     /// A run that was made is final, but one that could not be is tried again.
