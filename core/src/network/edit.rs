@@ -126,7 +126,7 @@ impl Network<'_> {
     pub fn add_vertex(&mut self, link: usize, position: [f64; 2]) -> Edited {
         validate::index(link, self.links.len(), "link")?;
         position.iter().try_for_each(|&value| finite(value, "coordinate"))?;
-        self.vertices.push(Vertex { link: link as u64, position })?;
+        self.vertices.push(Vertex { link: link as u32, padding: 0, position })?;
         Ok(())
     }
 

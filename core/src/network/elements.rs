@@ -228,7 +228,7 @@ impl Link {
     }
 
     /// The end that is not `node`.
-    pub fn other_end(&self, node: usize) -> usize {
+    pub(crate) fn other_end(&self, node: usize) -> usize {
         (self.from ^ self.to) as usize ^ node
     }
 }

@@ -67,7 +67,8 @@ pub struct Capacity {
 #[repr(C)]
 pub struct Vertex {
     /// The link.
-    pub link: u64,
+    pub link: u32,
+    padding: u32,
     /// Map coordinates.
     pub position: [f64; 2],
 }
@@ -256,7 +257,7 @@ impl<'m> Network<'m> {
     }
 
     /// The factor of `pattern` at a time since the start; 1 without a pattern.
-    pub fn pattern_factor(&self, pattern: Reference, time_s: u32) -> f64 {
+    pub(crate) fn pattern_factor(&self, pattern: Reference, time_s: u32) -> f64 {
         let Some(pattern) = pattern.get() else { return 1.0 };
         let times = &self.options.times;
         let period = time_s.saturating_add(times.pattern_start_s) / times.pattern_step_s;

@@ -58,7 +58,7 @@ impl FlowUnits {
     }
 
     /// The keyword in an `.inp` file.
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         self.definition().0
     }
 

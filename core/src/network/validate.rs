@@ -145,7 +145,6 @@ pub(super) fn tank(network: &Network, tank: &Tank) -> Checked {
     match tank.volume_curve.get() {
         Some(curve) => {
             let points = network.curve(curve);
-
             let spans =
                 points[0][0] <= tank.min_level_m && points[points.len() - 1][0] >= tank.max_level_m;
             require(spans, "volume curve", "defined from the minimum to the maximum level")?;
@@ -165,6 +164,9 @@ pub(super) fn link(network: &Network, link: &Link) -> Checked {
     reference(link.speed_pattern, network.pattern_count(), "pattern")?;
     not_negative(link.minor_loss, "minor loss coefficient")?;
     finite(link.setting, "setting")?;
+    if link.kind == LinkKind::Pump {
+        not_negative(link.setting, "speed")?;
+    }
     if link.kind.is_pipe() {
         positive(link.length_m, "length")?;
         positive(link.roughness, "roughness")?;

@@ -4,7 +4,6 @@
 //! depend on one another, whatever their order in the file.
 
 mod elements;
-
 mod operation;
 mod options;
 mod original;
