@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-const MAX_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 16 << 20;
 
 /// How far down the header may be.
 const MAX_TITLE_LINES: usize = 100;

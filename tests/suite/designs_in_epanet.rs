@@ -1,6 +1,6 @@
 //! Real EPANET judges the designs, and the sizing benchmarks run in miniature.
 
-use crate::support::{Run, Scratch, project, python, reference};
+use crate::support::{Run, Scratch, epyt_networks, project, python, reference};
 use serde_json::Value;
 use std::process::Command;
 
@@ -114,12 +114,8 @@ fn a_day_with_a_tank_and_a_pump_holds_at_every_step() {
 #[test]
 #[ignore = "needs EPANET and EPyT's networks"]
 fn net3_holds_at_every_step() {
-    let find = "import importlib.util, pathlib\n\
-                folder = pathlib.Path(importlib.util.find_spec('epyt').origin).parent\n\
-                print(next(folder.rglob('Net3.inp')).read_text())";
     let scratch = Scratch::new();
-    scratch
-        .write("net.inp", Run::of(Command::new("python3").args(["-c", find])).succeeded().stdout);
+    scratch.write("net.inp", std::fs::read(epyt_networks().join("asce-tf-wdst/Net3.inp")).unwrap());
     let extreme = size_for_the_day(&scratch, "--demand-nodes-only --min-pressure 20 --effort 0.1");
     assert!(extreme("min_consumer_pressure_m") >= 20.0 - TOLERANCE);
 }

@@ -3,8 +3,14 @@
 
 mod campaign;
 mod designs_in_epanet;
+mod docs;
 mod drawing;
+mod formats;
 mod generate;
+mod limits;
 mod optimize;
 mod pareto;
+mod round_trips;
+mod side_files;
+mod solve;
 mod support;

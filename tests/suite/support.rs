@@ -16,6 +16,25 @@ pub fn reference(path: &str) -> PathBuf {
     Path::new(&folder.expect("HYDROGEN_REFERENCE_DATA names the reference data")).join(path)
 }
 
+/// The folder of the models that the EPyT package ships.
+pub fn epyt_networks() -> PathBuf {
+    let find = "import importlib.util; print(importlib.util.find_spec('epyt').origin, end='')";
+    let origin = Run::of(Command::new("python3").args(["-c", find])).succeeded().stdout;
+    Path::new(&origin).with_file_name("networks")
+}
+
+/// The files below `folder`, but for build products.
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let is_skipped = |path: &PathBuf| {
+        ["target", ".git", "corpus", "artifacts"].iter().any(|name| path.ends_with(name))
+    };
+    entries
+        .filter(|path| !is_skipped(path))
+        .flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] })
+        .collect()
+}
+
 /// What a command printed, and how it ended.
 pub struct Run {
     pub status: i32,

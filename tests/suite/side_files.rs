@@ -1,0 +1,107 @@
+//! Catalogues, limits and lists as people save them.
+
+use crate::support::{Run, Scratch};
+
+const CATALOGUE: &str =
+    "diameter_mm,roughness,cost_per_m\n110.2,145,45.5\n156,130,78\n258,130,1137.5\n";
+
+/// Judges the example's own design with one side file.
+fn evaluate(flag: &str, contents: impl AsRef<[u8]>) -> Run {
+    let scratch = Scratch::new();
+    scratch.write("side.csv", contents);
+    let catalogue = if flag == "catalogue" { "" } else { "--catalogue catalogue.csv" };
+    scratch.run(&format!("evaluate village.inp {catalogue} --{flag} side.csv"))
+}
+
+fn utf16(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn a_catalogue_reads_alike_however_it_was_saved() {
+    let clean = evaluate("catalogue", CATALOGUE).succeeded().stdout;
+    let german = CATALOGUE.replace(',', ";").replace('.', ",").replace("1137", "1.137");
+    for contents in [
+        format!("\u{feff}{CATALOGUE}").into_bytes(),
+        utf16(&format!("\u{feff}{}", CATALOGUE.replace(',', "\t"))),
+        utf16(CATALOGUE),
+        CATALOGUE.replace('\n', "\r").into_bytes(),
+        format!("{CATALOGUE}\0\0").into_bytes(),
+        [b"Pr\xe9cis: cost by diameter\r\n,,\r\n", CATALOGUE.as_bytes(), b",,\n\n# end\n"].concat(),
+        format!("sep=;\n{german}").into_bytes(),
+        CATALOGUE.replace("1137.5", "\"$1,137.50\"").into_bytes(),
+        CATALOGUE.replace("diameter_mm,roughness", "Diameter (mm), ROUGHNESS ").into_bytes(),
+        b"cost_per_m,diameter_mm,roughness,\n1137.5,258,130,\n45.5,110.2,145\n78,156,130".to_vec(),
+    ] {
+        let run = evaluate("catalogue", &contents).succeeded();
+        assert_eq!(
+            (&run.stdout, &*run.stderr),
+            (&clean, ""),
+            "{}",
+            String::from_utf8_lossy(&contents)
+        );
+    }
+}
+
+#[test]
+fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
+    let header = "diameter_mm;roughness;cost_per_m\n";
+    let case = "case,node,flow_lps,min_pressure_m\n";
+    for (flag, contents, said) in [
+        (
+            "catalogue",
+            format!("{header}\n100;130;1.200"),
+            "line 3: cost_per_m `1.200` is ambiguous",
+        ),
+        ("catalogue", format!("{header}100;130;n/a"), "line 2: cost_per_m `n/a` is not a number"),
+        ("catalogue", format!("{header}-100;130;1"), "line 2: the diameter must be positive"),
+        ("catalogue", format!("{header}{}", "1;1;1\n".repeat(65)), "line 66: the limit is 64"),
+        (
+            "catalogue",
+            format!("{CATALOGUE}300,5,130,9"),
+            "line 5: there are more cells than columns",
+        ),
+        ("catalogue", CATALOGUE.replace("_mm", ""), "no column `diameter_mm` or `diameter_in`"),
+        ("catalogue", "100,130,5".into(), "there is no header"),
+        ("catalogue", "<!DOCTYPE html>".into(), "HTML page"),
+        ("catalogue", "PK\x03\x04".into(), "workbook"),
+        (
+            "node-limits",
+            "node,min_pressure_m\nMill,5\nMill,6".into(),
+            "line 3: `Mill`: it is on line 2",
+        ),
+        (
+            "node-limits",
+            "node,min_pressure_m\nMall,5".into(),
+            "line 2: `Mall`: village.inp has no such",
+        ),
+        ("fixed", "P1\n\nP99".into(), "line 3: `P99`"),
+        ("groups", "pipe,group\nP1,a\nP1,b".into(), "line 3: `P1`: it is on line 2"),
+        (
+            "load-cases",
+            format!("{case}a,Mill,5,10\na,Ford,5,12"),
+            "line 3: `Ford`: case `a` already has",
+        ),
+    ] {
+        evaluate(flag, contents).said(2, said);
+    }
+}
+
+#[test]
+fn limits_take_units_and_a_misspelt_column_gets_a_warning() {
+    evaluate("node-limits", "Node;Min pressure (psi)\nGate;52,0").succeeded();
+    assert_eq!(evaluate("node-limits", "Node;Min pressure (psi)\nGate;53,0").status, 1);
+    evaluate("node-limits", "node,min_pressure_m,max_presure_m\nGate,,20")
+        .said(0, "`max_presure_m` is not used");
+}
+
+#[test]
+fn a_list_of_pipes_may_have_a_header_comments_and_quotes() {
+    let clean = evaluate("fixed", "P1\nP2\n").succeeded().stdout;
+    assert_ne!(clean, evaluate("fixed", "").succeeded().stdout);
+    for contents in
+        [&b"# trunk\r\nPipe ID\r\n \"P1\" \r\n\r\nP2,, ; new\r\n"[..], &utf16("\u{feff}P1\rP2\0")]
+    {
+        assert_eq!(evaluate("fixed", contents).succeeded().stdout, clean);
+    }
+}
