@@ -9,7 +9,9 @@ use hydrogen_core::hydraulics::{Simulation, Skeleton, SolveError, Solver};
 use hydrogen_core::network::LinkStatus;
 use serde::Serialize;
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::io::{self, Write};
+use std::mem::{Discriminant, discriminant};
 
 /// Solve a network's heads and flows over its duration
 #[derive(clap::Args)]
@@ -70,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result {
 struct Warned {
     negative_pressure: bool,
     isolation: bool,
-    unmet_demand: bool,
+    unmet_demand: Vec<Discriminant<SolveError>>,
 }
 
 struct Run<'r> {
@@ -97,22 +99,34 @@ impl Run<'_> {
         }
     }
 
-    /// Real models run tanks dry in the course of a day, and the rest of that day is still of use.
+    /// Starts a message with the file and, unless it is a snapshot, the time.
+    fn at(&self, time_s: u32, message: impl Display) -> String {
+        let path = self.model.path.display();
+        match self.model.network.options().times.duration_s {
+            0 => format!("{path}: {message}"),
+            _ => format!("{path}: at {}: {message}", clock(time_s)),
+        }
+    }
+
+    /// Real models run tanks dry and overdraw valves, and their other results are still of use. A
+    /// demand that the file itself cuts off from the start is a mistake in the file.
     fn tolerate(&mut self, error: SolveError, time_s: u32) -> Result {
-        let when = if time_s > 0 { format!("at {}: ", clock(time_s)) } else { String::new() };
-        let message = format!("{}: {when}{}", self.model.path.display(), self.model.explain(error));
+        let message = || self.at(time_s, self.model.explain(error));
+        let is_closed = |link: usize| self.model.network.links()[link].status == LinkStatus::Closed;
         match error {
-            _ if time_s > 0 && error.has_results() => {
-                if !std::mem::replace(&mut self.warned.unmet_demand, true) {
-                    warn(format_args!("{message}; the run goes on"));
+            SolveError::CutOff { link, .. } if time_s == 0 && link.is_none_or(is_closed) => {
+                Err(Error::input(message()))
+            }
+            _ if error.has_results() => {
+                if !self.warned.unmet_demand.contains(&discriminant(&error)) {
+                    warn(format_args!("{}; do not trust the results around it", message()));
+                    self.warned.unmet_demand.push(discriminant(&error));
                 }
                 self.warned.isolation |= error.node().is_some();
                 Ok(())
             }
-            SolveError::NotConverged { .. } | SolveError::Starved { .. } => {
-                Err(Error::no_solution(message))
-            }
-            _ => Err(Error::input(message)),
+            SolveError::NotConverged { .. } => Err(Error::no_solution(message())),
+            _ => Err(Error::input(message())),
         }
     }
 
@@ -127,7 +141,7 @@ impl Run<'_> {
             if let Some(first) = isolated.next() {
                 self.warned.isolation = true;
                 let (id, others) = (model.node_id(first), others(1 + isolated.count()));
-                warn(format_args!("at {}: no source reaches junction {id}{others}", clock(time_s)));
+                warn(self.at(time_s, format_args!("no source reaches junction {id}{others}")));
             }
         }
         if !self.warned.negative_pressure {
@@ -138,10 +152,8 @@ impl Run<'_> {
                 self.warned.negative_pressure = true;
                 let pressure = Units::of(model.network.options()).pressure.text(pressure_m);
                 let (id, others) = (model.node_id(node), others(negative.count()));
-                warn(format_args!(
-                    "at {}: negative pressure at junction {id} ({pressure}){others}",
-                    clock(time_s)
-                ));
+                let message = format!("negative pressure at junction {id} ({pressure}){others}");
+                warn(self.at(time_s, message));
             }
         }
     }

@@ -86,6 +86,19 @@ fn tables_use_the_units_of_the_file() {
 }
 
 #[test]
+fn an_overdrawn_valve_is_named_and_the_rest_is_shown() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "a.inp",
+        "[JUNCTIONS]\nA 0 0\nB 0 9\n[RESERVOIRS]\nR 50\n[PIPES]\nP R A 100 100 130\n\
+         [VALVES]\nV A B 100 FCV 5\n[OPTIONS]\nUNITS LPS",
+    );
+    let run = scratch.run("solve a.inp --json").said(0, "a.inp: valve V: the demand beyond");
+    let head_m = head_m(&run.json()["periods"][0], "A").as_f64().unwrap();
+    assert!((head_m - 48.43).abs() < 0.01, "{head_m}");
+}
+
+#[test]
 fn a_run_goes_on_after_its_tank_is_empty() {
     let scratch = Scratch::new();
     scratch.write(
