@@ -1,6 +1,6 @@
 //! The checks of the fuzz targets, on their seeds, on what they have found, and on real models.
 
-#[path = "../../fuzz/src/lib.rs"]
+#[path = "../../fuzz/src/checks.rs"]
 mod checks;
 
 use crate::support::{epyt_networks, files_in, project, reference};
