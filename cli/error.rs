@@ -62,6 +62,8 @@ impl From<NetworkError> for Error {
 
 /// Prints a line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn note(message: impl Display) {
+    // It may quote a file, whose control characters a terminal would obey.
+    let message = message.to_string().replace(|it: char| it.is_control() && it != '\n', "?");
     let _ = std::io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 

@@ -9,6 +9,7 @@ use hydrogen_core::hydraulics::SolveError;
 use hydrogen_core::network::{LinkKind, LinkStatus, Network};
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
 
 /// How to decode text that is neither UTF-8 nor UTF-16.
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -27,18 +28,41 @@ fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, &'stati
 }
 
 impl CodePage {
+    /// Text that is UTF-8 is borrowed.
     pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
-        let legacy = |_| self.encoding.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0;
-        str::from_utf8(bytes).map_or_else(legacy, Cow::Borrowed)
+        match (str::from_utf8(bytes), self.encoding) {
+            (Ok(text), _) => text.into(),
+            (_, Some(encoding)) => encoding.decode_without_bom_handling(bytes).0,
+            // Word by word, so that one stray byte does not garble a file that is UTF-8 elsewhere.
+            (_, None) => {
+                let words =
+                    bytes.split_inclusive(|&byte| byte <= b' ' || b",;\"<>".contains(&byte));
+                let legacy = |word| WINDOWS_1252.decode_without_bom_handling(word).0;
+                let word = |word| str::from_utf8(word).map_or_else(|_| legacy(word), Cow::from);
+                Cow::Owned(words.map(word).collect())
+            }
+        }
     }
 
-    /// Looks an ID up as UTF-8, in the code page, and without the mark that a CSV file gave it.
+    /// Looks an ID up as UTF-8 and in the code page, without the mark that a CSV file gave it, and
+    /// with its accents joined to their letters or apart from them.
     fn find(self, id: &str, find: impl Fn(&[u8]) -> Option<usize>) -> Option<usize> {
-        [id, output::unguard(id)].into_iter().find_map(|id| {
-            find(id.as_bytes())
-                .or_else(|| find(&self.encoding.unwrap_or(WINDOWS_1252).encode(id).0))
-        })
+        let encoding = self.encoding.unwrap_or(WINDOWS_1252);
+        let find = |id: &str| find(id.as_bytes()).or_else(|| find(&encoding.encode(id).0));
+        let bare = output::unguard(id);
+        (find(id).or_else(|| find(bare)))
+            .or_else(|| find(&bare.nfc().collect::<String>()))
+            .or_else(|| find(&bare.nfd().collect::<String>()))
     }
+}
+
+/// For a file whose names reach the output, and that was decoded without `--encoding`.
+pub fn warn_of_guessed_encoding(path: &Path) {
+    let advice = "if its names come out wrong, give --encoding";
+    warn(format_args!(
+        "{}: it is not UTF-8, and is read as Windows-1252; {advice}",
+        path.display()
+    ));
 }
 
 /// The network that a command works on.
@@ -65,10 +89,15 @@ fn declared_encoding(xml: &[u8]) -> Option<&'static Encoding> {
     parse_encoding(rest.split(['"', '\'']).nth(1)?).ok().filter(|&named| named != UTF_8)
 }
 
+/// Whether a file is neither UTF-16 nor UTF-8.
+fn is_legacy(bytes: &[u8]) -> bool {
+    !bytes.iter().take(4).any(|&byte| byte == 0) && str::from_utf8(bytes).is_err()
+}
+
 /// The memory that a [`Model`] lives in.
 pub struct NetworkFile {
     path: PathBuf,
-    code_page: CodePage,
+    pub code_page: CodePage,
     pub bytes: Vec<u8>,
     block: Vec<u8>,
 }
@@ -87,12 +116,13 @@ impl NetworkFile {
         file
     }
 
-    /// Turns a file in a code page into UTF-8, for GraphML.
-    pub fn recode(&mut self) {
-        let is_utf16 = self.bytes.iter().take(4).any(|&byte| byte == 0);
-        if !is_utf16 && let Cow::Owned(text) = self.code_page.decode(&self.bytes) {
-            self.bytes = text.into_bytes();
+    /// Turns a file in a code page into UTF-8, for GraphML, and says whether it was in one.
+    pub fn recode(&mut self) -> bool {
+        let is_legacy = is_legacy(&self.bytes);
+        if is_legacy {
+            self.bytes = self.code_page.decode(&self.bytes).into_owned().into_bytes();
         }
+        is_legacy
     }
 
     /// Reads the network, and prints the reader's warnings.
@@ -108,7 +138,8 @@ impl NetworkFile {
         let network = reader
             .read(&mut self.block, &mut |warning| warn(&format!("{}: {warning}", path.display())))
             .map_err(|error| Error::in_file(path, error))?;
-        Ok(Model { network, path, code_page: self.code_page, bytes: &self.bytes })
+        let id_encoding = self.code_page.encoding.filter(|_| is_legacy(&self.bytes));
+        Ok(Model { network, path, code_page: self.code_page, id_encoding, bytes: &self.bytes })
     }
 }
 
@@ -117,16 +148,25 @@ pub struct Model<'f> {
     pub network: Network<'f>,
     pub path: &'f Path,
     pub code_page: CodePage,
+    /// Known from the whole file, as a short ID in GBK or Shift JIS may look like UTF-8.
+    id_encoding: Option<&'static Encoding>,
     bytes: &'f [u8],
 }
 
 impl Model<'_> {
+    fn decode<'i>(&self, id: &'i [u8]) -> Cow<'i, str> {
+        match self.id_encoding {
+            Some(encoding) => encoding.decode_without_bom_handling(id).0,
+            None => self.code_page.decode(id),
+        }
+    }
+
     pub fn node_id(&self, node: usize) -> Cow<'_, str> {
-        self.code_page.decode(self.network.node_id(node))
+        self.decode(self.network.node_id(node))
     }
 
     pub fn link_id(&self, link: usize) -> Cow<'_, str> {
-        self.code_page.decode(self.network.link_id(link))
+        self.decode(self.network.link_id(link))
     }
 
     pub fn find_node(&self, id: &str) -> Option<usize> {

@@ -1,7 +1,8 @@
 //! `hydrogen convert`
 
 use crate::error::{Result, warn};
-use crate::model::{Format, Model, NetworkArguments};
+use crate::model::{Format, Model, NetworkArguments, warn_of_guessed_encoding};
+use crate::sizing::check_destinations;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
@@ -18,11 +19,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result {
     let format = Format::of(&arguments.output)?;
+    // Comments would be lost for good.
+    check_destinations([&*arguments.network.path], [&*arguments.output])?;
     let mut file = arguments.network.open()?;
-    if format == Format::Graphml {
-        file.recode();
-    }
+    let is_guess = format == Format::Graphml && file.recode() && file.code_page.encoding.is_none();
     let model = file.read()?;
+    let network = &model.network;
+    let nodes = (0..network.nodes().len()).map(|node| network.node_id(node));
+    let links = (0..network.links().len()).map(|link| network.link_id(link));
+    if is_guess && !nodes.chain(links).all(<[u8]>::is_ascii) {
+        warn_of_guessed_encoding(model.path);
+    }
     model.save(&arguments.output)?;
     if model.format() == Format::Inp {
         warn_of_losses(&model, format)?;

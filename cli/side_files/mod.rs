@@ -65,6 +65,12 @@ fn pressure(row: &Row, column: Option<(usize, PressureUnits)>) -> Result<Option<
     Ok(row.optional_number(column)?.map(|value| Pressure { value, units }))
 }
 
+/// A name that is fit for a table: its words, without line ends or other control characters.
+fn one_line(name: &str) -> String {
+    let words = name.split(|it: char| it.is_whitespace() || it.is_control());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
 /// Refuses a second row for one ID, which would have to override the first.
 fn check_distinct<'i>(ids: impl Iterator<Item = &'i Id>) -> Result {
     let mut lines = HashMap::new();
@@ -101,12 +107,13 @@ pub fn catalogue(document: &Document) -> Result<(Catalogue, Vec<String>)> {
             }
             _ => row.error(error),
         })?;
-        let words = labels.clone().flat_map(|column| row.cell(column).split_whitespace());
-        names.push(words.collect::<Vec<_>>().join(" "));
+        let words = labels.clone().map(|column| row.cell(column));
+        names.push(one_line(&words.collect::<Vec<_>>().join(" ")));
     }
     if names.is_empty() {
         return Err(Error::in_file(&document.path, "there are no pipe types below the header"));
     }
+    document.check_names(names.iter());
     Ok((catalogue, names))
 }
 
@@ -138,7 +145,7 @@ pub fn node_limits(document: &Document) -> Result<Vec<NodeLimit>> {
     });
     let limits = limits.collect::<Result<Vec<_>>>()?;
     check_distinct(limits.iter().map(|limit| &limit.node))?;
-    Ok(limits)
+    Ok(document.entries(limits))
 }
 
 /// Pipe IDs, one a line.
@@ -157,7 +164,7 @@ impl PipeList {
                 line: index + 1,
             })
         });
-        Self(ids.collect())
+        Self(document.entries(ids.collect()))
     }
 
     /// Each link with its entry. Only the network can tell a `#` comment or a header from an ID.
@@ -204,7 +211,8 @@ pub fn groups(document: &Document) -> Result<Vec<Vec<Id>>> {
         Ok((row.cell(group).to_owned(), Id::in_row(&path, &row, pipe)?))
     }))?;
     check_distinct(groups.iter().flat_map(|(_, pipes)| pipes))?;
-    Ok(groups.into_iter().filter(|(name, _)| !name.is_empty()).map(|(_, pipes)| pipes).collect())
+    let named = groups.into_iter().filter(|(name, _)| !name.is_empty());
+    Ok(document.entries(named.map(|(_, pipes)| pipes).collect()))
 }
 
 /// Flows on top of the greatest demand, such as a fire's.
@@ -232,9 +240,10 @@ pub fn load_cases(document: &Document) -> Result<Vec<LoadCase>> {
     let cases = gather(sheet.rows().map(|row| {
         let row = row?;
         let load = (Id::in_row(&path, &row, node)?, row.number(flow)? * units.m3s());
-        Ok((row.text(case)?.to_owned(), (load, pressure(&row, Some(min))?)))
+        Ok((one_line(row.text(case)?), (load, pressure(&row, Some(min))?)))
     }))?;
-    let cases = cases.into_iter().map(|(name, rows)| {
+    document.check_names(cases.iter().map(|(name, _)| name));
+    let cases = document.entries(cases).into_iter().map(|(name, rows)| {
         let mut stated = rows.iter().filter_map(|((id, _), pressure)| Some((id, (*pressure)?)));
         let lacking = || rows[0].0.0.error(format_args!("case `{name}` has no minimum pressure"));
         let (_, min_pressure) = stated.next().ok_or_else(lacking)?;

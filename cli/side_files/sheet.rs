@@ -3,8 +3,9 @@
 use super::numbers::{self, DecimalMark};
 use crate::error::{Error, Result, warn};
 use crate::files;
-use crate::model::CodePage;
+use crate::model::{CodePage, warn_of_guessed_encoding};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,8 @@ const MAX_TITLE_LINES: usize = 100;
 pub struct Document {
     pub path: PathBuf,
     pub text: String,
+    /// Whether its code page was neither marked nor given.
+    is_guess: bool,
 }
 
 impl Document {
@@ -41,6 +44,7 @@ impl Document {
         };
         let text =
             wide.map_or_else(|| code_page.decode(bytes), |encoding| encoding.decode(bytes).0);
+        let is_guess = wide.or(code_page.encoding).is_none() && matches!(text, Cow::Owned(_));
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
         let start = text.trim_start().chars().take(14).collect::<String>().to_ascii_lowercase();
         if start.starts_with("<html") || start == "<!doctype html" {
@@ -49,7 +53,23 @@ impl Document {
         if text.contains('\0') {
             return Err(Error::in_file(path, "this is binary data, not text"));
         }
-        Ok(Self { path: path.to_owned(), text: text.replace("\r\n", "\n").replace('\r', "\n") })
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        Ok(Self { path: path.to_owned(), text, is_guess })
+    }
+
+    /// Warns if any of these names, which no network can confirm, may have been decoded wrongly.
+    pub(super) fn check_names<'n>(&self, mut names: impl Iterator<Item = &'n String>) {
+        if self.is_guess && names.any(|name| !name.is_ascii()) {
+            warn_of_guessed_encoding(&self.path);
+        }
+    }
+
+    /// Passes on the file's entries, with a warning if there are none, as after a failed export.
+    pub(super) fn entries<T>(&self, entries: Vec<T>) -> Vec<T> {
+        if entries.is_empty() {
+            warn(Error::in_file(&self.path, "it has no entries, so it changes nothing"));
+        }
+        entries
     }
 }
 
@@ -133,7 +153,7 @@ impl<'d> Sheet<'d> {
         let found = if document.text.trim().is_empty() {
             "the file is empty"
         } else {
-            "there is no header"
+            "there is no header, or it lacks a column"
         };
         Err(Error::in_file(path, format_args!("{found}: it needs a line like `{example}`")))
     }

@@ -89,6 +89,7 @@ fn results_that_were_saved_another_way_lose_no_run() {
         format!("\u{feff}{}", clean.replace('\n', "\r\n").replace("true", "TRUE")).into_bytes(),
         clean.replace('\n', "\r").into_bytes(),
         clean.trim_end().into(),
+        format!("{clean} \n,,,\n").into(),
         clean.encode_utf16().flat_map(u16::to_le_bytes).collect(),
     ] {
         scratch.write("saved.csv", saved);
@@ -96,6 +97,10 @@ fn results_that_were_saved_another_way_lose_no_run() {
         scratch.run("campaign --merge saved.csv -o merged.csv").succeeded();
         scratch.run(&format!("{CAMPAIGN} -o saved.csv")).succeeded();
         assert_eq!([scratch.read("merged.csv"), scratch.read("saved.csv")], [&*clean; 2]);
+    }
+    for (cost, said) in [("n/a", "line 2: cost: invalid float"), ("NaN", "line 2: the cost")] {
+        scratch.write("saved.csv", clean.replacen(&scratch.csv("runs.csv")[1][3], cost, 1));
+        scratch.run("campaign --merge saved.csv -o merged.csv").said(2, said);
     }
 }
 

@@ -29,6 +29,27 @@ fn ids_are_decoded_for_json_and_graphml_and_keep_their_bytes_in_inp() {
 }
 
 #[test]
+fn ids_survive_stray_bytes_lookalikes_and_split_accents() {
+    let scratch = Scratch::new();
+    let first_id =
+        |line| scratch.run(line).succeeded().json()["periods"][0]["nodes"][0]["id"].clone();
+    let network = |id: &[u8]| {
+        let pipes = b" 0 1 ;caf\xe9\n[RESERVOIRS]\nR 150\n[PIPES]\nP R ";
+        [b"[JUNCTIONS]\n", id, pipes, id, b" 9 258 130\n[OPTIONS]\nUNITS LPS"].concat()
+    };
+    scratch.write("a.inp", network("Côte".as_bytes()));
+    scratch.run("convert a.inp a.graphml").said(0, "give --encoding");
+    assert_eq!(first_id("solve a.graphml --json"), "Côte");
+    scratch.write("limits.csv", "node,min_pressure_m\nCo\u{302}te,999");
+    scratch
+        .run("evaluate a.inp --catalogue catalogue.csv --node-limits limits.csv")
+        .said(1, "Côte");
+    // These two bytes are also UTF-8, for another character.
+    scratch.write("b.inp", network(b"\xcb\xae"));
+    assert_eq!(first_id("solve b.inp --json --encoding gbk"), "水");
+}
+
+#[test]
 fn convert_says_what_it_cannot_keep() {
     let scratch = Scratch::new();
     scratch.write("all.inp", fs::read(project("core/src/formats/tests/everything.inp")).unwrap());
@@ -40,6 +61,7 @@ fn convert_says_what_it_cannot_keep() {
     assert_eq!(scratch.run("convert village.inp v.graphml").succeeded().stderr, "");
     scratch.write("v.graphml", scratch.read("v.graphml").replace("\"minor_loss\"", "\"colour\""));
     scratch.run("convert v.graphml v.inp").said(0, "`colour` is not an attribute of a network");
+    scratch.run("convert all.inp ./all.inp").said(2, "already reads or writes that file");
     scratch.run("convert village.inp v.txt").said(2, "must end in .inp or .graphml");
 }
 

@@ -96,6 +96,16 @@ fn limits_take_units_and_a_misspelt_column_gets_a_warning() {
 }
 
 #[test]
+fn a_guessed_code_page_and_a_file_without_entries_get_a_warning() {
+    let named = b"diameter_mm,roughness,cost_per_m,name\n110.2,145,45,\xc4\n156,130,78\n258,130,99";
+    evaluate("catalogue", named).said(0, "is read as Windows-1252; if its names come out wrong");
+    for (flag, contents) in [("fixed", ""), ("node-limits", "node,min_pressure_m\n")] {
+        evaluate(flag, contents).said(0, "side.csv: it has no entries");
+    }
+    evaluate("fixed", "\x1b[2JP1").said(2, "`?[2JP1`");
+}
+
+#[test]
 fn a_list_of_pipes_may_have_a_header_comments_and_quotes() {
     let clean = evaluate("fixed", "P1\nP2\n").succeeded().stdout;
     assert_ne!(clean, evaluate("fixed", "").succeeded().stdout);

@@ -120,6 +120,9 @@ fn merge(shards: &[PathBuf], output: &Path) -> Result<Results> {
     let contents = contents.collect::<Result<Vec<_>>>()?;
     let mut results = Results::open(output, None)?;
     for (path, bytes) in shards.iter().zip(contents) {
+        if bytes.is_empty() {
+            warn(Error::in_file(path, "the file is empty"));
+        }
         results.take_in(path, &bytes)?;
     }
     Ok(results)

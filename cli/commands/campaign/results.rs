@@ -48,6 +48,26 @@ impl Run {
         self.cost.is_some()
     }
 
+    /// The run in a row, or what is wrong there.
+    fn parse(row: &csv::StringRecord) -> std::result::Result<Self, String> {
+        let (line, columns) = (row.position().map_or(0, |it| it.line()), HEADER.split(',').count());
+        if row.len() != columns {
+            return Err(format!("line {line}: it has {} cells, not {columns}", row.len()));
+        }
+        let run: Self = row.deserialize(None).map_err(|error| match error.kind() {
+            csv::ErrorKind::Deserialize { err, .. } => {
+                let title =
+                    err.field().and_then(|at| HEADER.trim_end().split(',').nth(at as usize));
+                format!("line {line}: {}: {}", title.unwrap_or("feasible or optimal"), err.kind())
+            }
+            _ => error.to_string(),
+        })?;
+        if !run.cost.iter().chain([&run.seconds]).all(|value| value.is_finite()) {
+            return Err(format!("line {line}: the cost and the seconds must be finite"));
+        }
+        Ok(run)
+    }
+
     fn line(&self) -> io::Result<Vec<u8>> {
         let mut line = Vec::new();
         csv::WriterBuilder::new().has_headers(false).from_writer(&mut line).serialize(self)?;
@@ -119,13 +139,17 @@ impl Results {
         if HEADER.starts_with(&text) {
             return Ok(());
         }
-        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(text.as_bytes());
         let titles = HEADER.trim_end();
+        // Other columns or separators would not survive, as the file is written again at the end.
         if !reader.headers().is_ok_and(|own| own.iter().eq(titles.split(','))) {
-            let message = "this file is not the results of a campaign, which start";
+            let message =
+                "this file is not the results of a campaign as it wrote them, which start";
             return Err(Error::in_file(path, format_args!("{message} `{titles}`")));
         }
-        let mut runs = reader.deserialize::<Run>().peekable();
+        // Text that is in memory and is UTF-8 cannot fail to be read.
+        let rows = reader.records().flatten().filter(|row| !row.as_slice().trim().is_empty());
+        let mut runs = rows.map(|row| Run::parse(&row)).peekable();
         while let Some(run) = runs.next() {
             // The settings come last, so they show whether a row without a line end is whole.
             let is_whole =

@@ -68,6 +68,9 @@ impl ParameterFile {
         } else {
             Document::open(path, CodePage::default())?.text
         };
+        if text.trim().is_empty() {
+            return Err(Error::in_file(path, "the file is empty"));
+        }
         let file: Self = toml::from_str(&text)
             .map_err(|error| Error::in_file(path, error.to_string().trim_end()))?;
         if let Some(version) = file.version.as_ref().filter(|&version| version != VERSION) {

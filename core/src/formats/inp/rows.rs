@@ -178,6 +178,10 @@ impl<'t> Row<'t> {
         if id.len() > EPANET_ID_BYTES || self.line[0] == b'"' {
             self.warn(NOT_AN_EPANET_ID.into());
         }
+        if !id.is_ascii() && id.windows(2).any(|pair| pair == "\u{a0}".as_bytes()) {
+            let text = "its ID holds a no-break space, which does not separate columns";
+            self.warn(Cause::Said(text).into());
+        }
         Ok(id)
     }
 

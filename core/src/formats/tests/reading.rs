@@ -135,6 +135,7 @@ fn what_is_skipped_or_read_unlike_epanet_gets_a_warning() {
         ("[JUNCTIONS]\nJ3 8,5", "line 12: junction J3: `8,5` is read with a decimal comma"),
         ("[JUNCTIONS]\n\"High St\" 8", "line 12: junction High St: EPANET will refuse"),
         ("[PIPES]\nP3 J1 J2 1 1 1 0 Open 7", "line 12: pipe P3: `7` and what follows"),
+        ("[JUNCTIONS]\nJ3\u{a0}8", "line 12: junction J3\u{a0}8: its ID holds a no-break space"),
         ("[VENDOR]\nP1 steel", "line 11: `[VENDOR]` is not a section"),
         ("[END]\n[JUNCTIONS]", "line 12: text after [END]"),
         ("[DEMANDS]\nR1 5", "line 12: demand of R1: this is not a junction"),
