@@ -7,29 +7,42 @@ use super::{Cluster, ClusterType};
 
 /// Urban loops are added in rounds that ask for ever smaller blocks: at least this many sides.
 const BLOCK_SIDES: [usize; 3] = [6, 5, 4];
+/// The share of a dense cluster's loops that are large blocks: as many as an urban one has loops.
+const DENSE_BLOCK_SHARE: f64 = 0.6;
 
 /// Adds a cluster's loops and returns how many of those asked for had no room.
 pub(super) fn add(plan: &mut Plan, cluster: &Cluster, district: &District) -> usize {
     let mut wanted = cluster.target_loops();
+    if wanted == 0 {
+        return 0;
+    }
     if cluster.kind == ClusterType::Dense {
+        // Pruning by length alone would leave a tree with triangles along its branches.
+        let edges = list_edges(plan, district, |_, _, _| true);
+        let mut blocks = (wanted as f64 * DENSE_BLOCK_SHARE) as usize;
+        wanted -= blocks;
+        lay(plan, edges, &mut blocks, closes_block(BLOCK_SIDES[0]));
+        wanted += blocks;
         let survivors = list_edges(plan, district, |plan, a, b| {
             keeps(plan, district, a, b) && keeps(plan, district, b, a)
         });
         lay(plan, survivors, &mut wanted, |_, _, _| true);
     }
-    if wanted == 0 {
-        return 0;
-    }
     let mut candidates = list_edges(plan, district, |_, _, _| true);
     if cluster.kind == ClusterType::Urban {
         for sides in BLOCK_SIDES {
-            candidates = lay(plan, candidates, &mut wanted, |plan, a, b| {
-                !is_sliver(plan, a, b) && !is_sliver(plan, b, a) && !is_near(plan, a, b, sides - 2)
-            });
+            candidates = lay(plan, candidates, &mut wanted, closes_block(sides));
         }
     }
     lay(plan, candidates, &mut wanted, |_, _, _| true);
     wanted
+}
+
+/// Tests whether a pipe would close a well-shaped block of at least this many sides.
+fn closes_block(sides: usize) -> impl Fn(&Plan, usize, usize) -> bool {
+    move |plan, a, b| {
+        !is_sliver(plan, a, b) && !is_sliver(plan, b, a) && !is_near(plan, a, b, sides - 2)
+    }
 }
 
 /// The edges from a junction to others of its cluster that are not yet pipes, with those others.

@@ -3,6 +3,7 @@
 use super::geometry::distance_m;
 use super::*;
 use crate::hydraulics::{Skeleton, Solver};
+use crate::metrics::Metrics;
 use crate::network::{Link, LinkKind, NodeKind};
 use ClusterType::{Dense, Rural, Urban};
 use std::collections::BTreeSet;
@@ -159,6 +160,22 @@ fn the_default_types_have_the_papers_loops() {
         });
         assert_eq!((rural, urban), (0.0, (0.16 * (2 * nodes - 5) as f64).round()));
         assert!((0.46..=0.62).contains(&(dense / nodes as f64)), "{dense} loops, {nodes} nodes");
+    }
+}
+
+#[test]
+fn urban_loops_are_blocks_and_dense_ones_shorten_paths_too() {
+    for seed in 0..10 {
+        let [rural, dense, urban] = ClusterType::ALL.map(|kind| {
+            let clusters = [Cluster::new(kind, 300)];
+            with_generated(&Parameters { seed, ..Parameters::new(&clusters) }, |network, _| {
+                Metrics::of(network, &mut vec![0; Metrics::scratch_bytes_needed(network)]).unwrap()
+            })
+        });
+        assert!(urban.clustering < 0.02 && dense.clustering > 0.1);
+        assert!([dense, urban].iter().all(|metrics| 10 * metrics.bridges < metrics.links));
+        assert!(dense.mean_path_length < urban.mean_path_length);
+        assert!(urban.mean_path_length < 0.6 * rural.mean_path_length);
     }
 }
 
