@@ -321,11 +321,6 @@ impl ParameterError {
         Self { owner: Owner::Cluster(index), ..self }
     }
 
-    /// The name of the field at fault.
-    pub fn parameter(&self) -> &'static str {
-        self.parameter
-    }
-
     /// The index of the cluster that the field belongs to, if it belongs to one.
     pub fn cluster(&self) -> Option<usize> {
         if let Owner::Cluster(index) = self.owner { Some(index) } else { None }

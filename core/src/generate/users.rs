@@ -54,7 +54,7 @@ impl Category {
         [Self::Residential, Self::Industry, Self::Commercial, Self::Public, Self::Energy];
 
     /// The name in parameter files, and the ID of its pattern.
-    pub fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         ["residential", "industry", "commercial", "public", "energy"][self as usize]
     }
 
