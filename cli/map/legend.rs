@@ -6,7 +6,7 @@
 use serde::Serialize;
 
 /// From the smallest pipe to the largest.
-const COOL: [u32; 5] = [0x62_c4_aa, 0x25_9f_c2, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
+const COOL: [u32; 5] = [0x4f_b9_9a, 0x25_9f_c2, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
 /// From the lowest pressure, which should catch the eye, to the highest.
 const WARM: [u32; 5] = [0x8f_10_2b, 0xd9_3a_26, 0xf5_85_2f, 0xf7_b9_48, 0xf0_e0_8c];
 /// Up to this many different diameters get a class each.
@@ -48,18 +48,26 @@ impl Legend {
         Self::new(format!("Diameter ({unit})"), runs.collect(), &COOL)
     }
 
-    /// For pressures in `unit`: equal bands between round numbers. The outer ones are open, so
-    /// that a few extreme nodes do not squeeze the rest into one band.
+    /// For pressures: equal bands between round numbers. The outer ones stretch to the lowest and
+    /// the highest, so that a few extreme nodes do not squeeze the rest into one band.
     pub fn of_pressures(title: String, pressures: impl Iterator<Item = f64>) -> Self {
         let mut sorted: Vec<_> = pressures.collect();
         sorted.sort_by(f64::total_cmp);
+        let (Some(&least), Some(&most)) = (sorted.first(), sorted.last()) else {
+            return Self::new(title, Vec::new(), &WARM);
+        };
         let outliers = sorted.len() / 50;
-        let usual = &sorted[outliers..sorted.len() - outliers];
-        let [low, high] = [usual.first(), usual.last()].map(|end| end.copied().unwrap_or(0.0));
+        let (low, high) = (sorted[outliers], sorted[sorted.len() - 1 - outliers]);
         let step = round_below(2.5 * ((high - low) / MOST_BANDS).max(0.05));
         let first = (low / step).floor() + 1.0;
         let count = ((high / step).ceil() - first).clamp(1.0, MOST_BANDS) as usize;
-        Self::bands(title, &Vec::from_iter((0..count).map(|index| (first + index as f64) * step)))
+        let limits = (0..count).map(|index| (first + index as f64) * step);
+
+        let mut ends = vec![(least * 10.0).floor() / 10.0];
+        ends.extend(limits.filter(|&limit| least < limit && limit <= most));
+        ends.push((most * 10.0).floor() / 10.0 + 0.1);
+        let band = |ends: &[f64]| (ends[0], format!("{} to {}", number(ends[0]), number(ends[1])));
+        Self::new(title, ends.windows(2).map(band).collect(), &WARM)
     }
 
     /// The bands below, between and above some rising limits.

@@ -107,11 +107,14 @@ impl Display for Figure<'_> {
         });
         let legend_width = widths.fold(bar.as_ref().map_or(0.0, |bar| bar.0), f64::max);
         let legend_x = self.map.size[0] + 1.5 * MARGIN;
-        let top = MARGIN + if self.title.is_some() { 2.0 * LINE_HEIGHT } else { 0.0 };
         let body_height = self.map.size[1].max((legend.len() as f64 + 2.5) * LINE_HEIGHT);
+        // The map, whose corner is the origin, is centred beside a legend that is taller.
+        let body_y = ((self.map.size[1] - body_height) / 2.0).round();
+        let headroom = MARGIN + if self.title.is_some() { 2.0 * LINE_HEIGHT } else { 0.0 };
+        let top = headroom - body_y;
         let title_width = self.title.map_or(0.0, |title| 1.35 * text_width(title));
         let width = (title_width.max(legend_x + legend_width) + 2.0 * MARGIN).ceil();
-        let height = (top + body_height + MARGIN).ceil();
+        let height = (headroom + body_height + MARGIN).ceil();
 
         let millimetres = WIDTH_MM / width.max(height);
         writeln!(
@@ -124,14 +127,14 @@ impl Display for Figure<'_> {
         )?;
         writeln!(f, r##"<path d="M-{MARGIN}-{top}h{width}v{height}h-{width}z" fill="#fff"/>"##)?;
         if let Some(title) = self.title.map(escape) {
-            let (y, size) = (-1.5 * LINE_HEIGHT, 1.25 * FONT_SIZE);
+            let (y, size) = (body_y - 1.5 * LINE_HEIGHT, 1.25 * FONT_SIZE);
             writeln!(f, r#"<text y="{y}" font-size="{size}" font-weight="bold">{title}</text>"#)?;
         }
         self.draw_links(f)?;
         self.draw_junctions(f)?;
         self.draw_symbols(f, &symbols)?;
         self.draw_labels(f)?;
-        writeln!(f, r#"<g id="legend" transform="translate({legend_x:.0})">"#)?;
+        writeln!(f, r#"<g id="legend" transform="translate({legend_x:.0} {body_y})">"#)?;
         for (line, (sample, text)) in legend.iter().enumerate() {
             draw_legend_line(f, (line as f64 + 0.3) * LINE_HEIGHT, sample, text)?;
         }
@@ -210,7 +213,8 @@ impl Figure<'_> {
             let diameter = 3.2 * self.line_width();
             return if would_hide_pipes { Ok(()) } else { dots(&junctions, INK, diameter) };
         };
-        let diameter = (0.6 * self.map.spacing).clamp(2.5, 16.0);
+        let share_of_link = if self.pipes.is_some() { 0.42 } else { 0.6 };
+        let diameter = (share_of_link * self.map.spacing).clamp(2.5, 16.0);
         if diameter > 5.0 {
             dots(&junctions, INK, 1.12 * diameter)?;
         }
@@ -246,8 +250,9 @@ impl Figure<'_> {
                 if x < 0.9 * self.map.size[0] { (x + gap, "start") } else { (x - gap, "end") };
             writeln!(
                 f,
-                r#"<text x="{x:.1}" y="{:.1}" font-size="{size:.1}" text-anchor="{anchor}">{}</text>"#,
+                r##"<text x="{x:.1}" y="{:.1}" font-size="{size:.1}" text-anchor="{anchor}" stroke="#fff" stroke-width="{:.1}" paint-order="stroke">{}</text>"##,
                 y - gap,
+                0.25 * size,
                 escape(text),
             )?;
         }

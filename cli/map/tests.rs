@@ -90,9 +90,11 @@ fn every_value_falls_in_the_class_that_names_it() {
     let many = Legend::of_diameters((1..=100).map(f64::from), "mm");
     assert_eq!(label(&many, 8.0), "7 – 12");
 
-    let pressures = (0..200).map(|step| 31.0 + f64::from(step) / 10.0).chain([-1e7]);
+    let pressures = (0..200).map(|step| 31.0 + f64::from(step) / 10.0).chain([-900.04]);
     let bands = Legend::of_pressures(String::new(), pressures);
-    let labels = [-1e7, 40.0, 50.9].map(|value| label(&bands, value));
-    assert_eq!(labels, ["below 35", "40 to 45", "50 or more"]);
-    assert_eq!(Legend::of_pressures(String::new(), [].into_iter()).classes.len(), 2);
+    let labels = [-900.04, 40.0, 50.9].map(|value| label(&bands, value));
+    assert_eq!(labels, ["-900.1 to 35", "40 to 45", "50 to 51"]);
+    assert!(Legend::of_pressures(String::new(), [].into_iter()).classes.is_empty());
+    let alike = Legend::of_pressures(String::new(), [30.0, 30.0].into_iter());
+    assert_eq!((alike.classes.len(), label(&alike, 30.0)), (1, "30 to 30.1".into()));
 }

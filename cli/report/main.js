@@ -20,7 +20,7 @@ function describeNode(node) {
   return [`${kind} ${id}`, [
     [kind === "Reservoir" ? "Head" : "Elevation", quantity(elevation, 2, units.length)],
     kind === "Junction" && ["Lowest pressure", lowest],
-    margin !== null && ["Margin", quantity(margin, 2, units.pressure)],
+    margin !== null && ["Margin", quantity(margin, 3, units.pressure)],
   ]];
 }
 
@@ -112,6 +112,7 @@ function drawBill() {
     const bar = html("div", { style: `width: ${(100 * cost) / dearest}%; background: ${colour}` });
     rows[index].append(html("td", { class: "share" }, bar));
   });
+  byId("bill").tHead.rows[0].append(html("th", {}));
   const totals = [fixed(sizedCount, 0), fixed(design.length, 1), fixed(design.cost, 2)];
   const label = html("td", { colspan: design.bill.rows[0].length - totals.length }, "Total");
   const cells = totals.map((total) => html("td", { class: "number" }, total));
@@ -125,7 +126,7 @@ function showDesign(index) {
   byId("figures").replaceChildren(...terms([
     ["Cost", money(design.cost)],
     design.feasible ? ["Limits", "all met", "good"] : ["Limits", "not met", "bad"],
-    margins.length && ["Least pressure margin", quantity(leastMargin, 2, units.pressure)],
+    margins.length && ["Least pressure margin", quantity(leastMargin, 3, units.pressure)],
     design.resilience !== null && ["Resilience", fixed(design.resilience, 3)],
     ["Pipes sized", fixed(sizedCount, 0)],
   ]));
@@ -155,8 +156,16 @@ function drawFront() {
   choose(0);
 }
 
+/** A search starts far too dear, so its first designs would flatten the rest of the chart. */
 function drawHistory() {
-  drawChart(byId("history"), data.history, {
+  const [[firstSeconds, firstCost], [, leastCost]] = [data.history[0], data.history.at(-1)];
+  const near = data.history.filter(([, cost]) => cost <= 1.5 * leastCost);
+  const shown = near.length > 1 ? near : data.history;
+  if (shown.length < data.history.length) {
+    byId("history-note").textContent =
+      `Off the chart: it began at ${money(firstCost)} after ${fixed(firstSeconds, 3)} s.`;
+  }
+  drawChart(byId("history"), shown, {
     titles: ["Time (s)", "Least feasible cost"],
     mayBeLogarithmic: true,
     describe: ([seconds, cost]) => [`After ${fixed(seconds, 3)} s`, [["Cost", money(cost)]]],

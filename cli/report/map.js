@@ -211,7 +211,7 @@ class MapView {
   drawJunctions(radius) {
     const [unlimited, ...limited] = this.nodeGroups;
     const pointsOf = (nodes) => nodes.map((node) => this.data.nodes[node].at);
-    const outline = radius > 1.5 ? INK : undefined;
+    const outline = radius > 2.5 ? INK : undefined;
     this.dots(pointsOf(unlimited), radius, FAINT, outline, 0.6);
     for (let index = limited.length - 1; index >= 0; index--) {
       this.dots(pointsOf(limited[index]), radius, this.data.margins.classes[index].colour, outline, 0.6);

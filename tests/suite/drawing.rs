@@ -61,11 +61,11 @@ fn pressures_are_in_the_files_units_and_the_lowest_of_the_duration() {
     );
     // At rest A and B have 86.7 and 65.0 psi; an hour later, 63 psi less.
     let at_rest = plot(&scratch, "us.inp --colour pressure --duration 0");
-    for text in ["Pressure (psi)", "85 or more", "cut off", "Closed pipe", "Schematic layout"] {
+    for text in ["Pressure (psi)", "85 to 86.7", "cut off", "Closed pipe", "Schematic layout"] {
         assert!(at_rest.contains(text), "{text}: {at_rest}");
     }
     let lowest = plot(&scratch, "us.inp --colour pressure,diameter");
-    for text in ["Lowest pressure (psi)", "below 5<", "Diameter (in)"] {
+    for text in ["Lowest pressure (psi)", " to 5<", "Diameter (in)"] {
         assert!(lowest.contains(text), "{text}: {lowest}");
     }
     scratch.run("plot us.inp -o map.png").said(2, "must end in .svg");
