@@ -13,6 +13,10 @@ import signal
 import subprocess
 import sys
 import tempfile
+from typing import Any
+
+Point = tuple[float, float]
+Json = dict[str, Any]
 
 FLAGS = [
     "--headless",
@@ -41,7 +45,7 @@ PICTURE = """(() => {
 
 
 class Browser:
-    def __init__(self, profile):
+    def __init__(self, profile: str) -> None:
         (commands_in, commands_out), (replies_in, replies_out) = os.pipe(), os.pipe()
         program = shutil.which("chromium") or shutil.which("google-chrome") or "chromium"
         as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
@@ -52,16 +56,18 @@ class Browser:
         os.close(commands_in)
         os.close(replies_out)
         self.commands, self.replies = commands_out, replies_in
-        self.unread, self.events, self.calls, self.session = b"", [], 0, {}
+        self.unread, self.calls = b"", 0
+        self.events: list[Json] = []
+        self.session: Json = {}
 
-    def receive(self):
+    def receive(self) -> Json:
         while b"\0" not in self.unread:
             self.unread += os.read(self.replies, 1 << 20) or sys.exit("Chromium has gone")
         message, self.unread = self.unread.split(b"\0", 1)
         self.events.append(json.loads(message))
         return self.events[-1]
 
-    def call(self, method, **params):
+    def call(self, method: str, **params: object) -> Json:
         self.calls += 1
         message = {"id": self.calls, "method": method, "params": params, **self.session}
         os.write(self.commands, json.dumps(message).encode() + b"\0")
@@ -69,10 +75,10 @@ class Browser:
             pass
         return reply["result"] if "result" in reply else sys.exit(f"{method}: {reply}")
 
-    def heard(self, *methods):
+    def heard(self, *methods: str) -> list[Json]:
         return [event["params"] for event in self.events if event.get("method") in methods]
 
-    def open(self, page):
+    def open(self, page: str) -> None:
         target = self.call("Target.createTarget", url="about:blank")
         self.session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Runtime", "Log", "Network", "Page"):
@@ -82,14 +88,14 @@ class Browser:
         while not self.heard("Page.loadEventFired"):
             self.receive()
 
-    def close(self):
+    def close(self) -> None:
         os.close(self.commands)
         try:
             self.process.wait(20)
         except subprocess.TimeoutExpired:
             self.process.kill()
 
-    def read(self, expression):
+    def read(self, expression: str) -> Any:
         """The value of an expression once the next frame is drawn."""
         after_frame = "new Promise((go) => requestAnimationFrame(() => setTimeout(go)))"
         script = f"{after_frame}.then(() => {expression})"
@@ -98,43 +104,43 @@ class Browser:
         )
         return sys.exit(str(reply)) if "exceptionDetails" in reply else reply["result"].get("value")
 
-    def text(self, selector):
+    def text(self, selector: str) -> str:
         """What a reader sees of an element."""
         seen = "(element) => element.checkVisibility() ? element.innerText : ''"
         return self.read(f"({seen})(document.querySelector('{selector}'))")
 
-    def place(self, selector, across=0.5, down=0.5):
+    def place(self, selector: str, across: float = 0.5, down: float = 0.5) -> Point:
         element = f"document.querySelector('{selector}')"
         self.read(f"{element}.scrollIntoView({{ block: 'nearest' }})")
         box = self.read(f"{element}.getBoundingClientRect().toJSON()")
         return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
-    def mouse(self, kind, at, **params):
+    def mouse(self, kind: str, at: Point, **params: object) -> None:
         self.call("Input.dispatchMouseEvent", type=f"mouse{kind}", x=at[0], y=at[1], **params)
 
-    def drag(self, start, end):
+    def drag(self, start: Point, end: Point) -> None:
         for kind, at in (("Pressed", start), ("Moved", end), ("Released", end)):
             self.mouse(kind, at, button="left", clickCount=1)
 
-    def click(self, at):
+    def click(self, at: Point) -> None:
         self.drag(at, at)
 
-    def tooltip_at(self, at):
+    def tooltip_at(self, at: Point) -> str:
         self.mouse("Moved", at)
         return self.text("#tooltip")
 
-    def picture(self):
+    def picture(self) -> Json:
         self.mouse("Moved", (1, 1))
         return self.read(PICTURE)
 
-    def find(self, name):
+    def find(self, name: str) -> None:
         self.read("document.getElementById('find').select()")
         self.call("Input.insertText", text=name)
         self.call("Input.dispatchKeyEvent", type="keyDown", key="Enter", text="\r")
 
 
-def browse(browser, names):
-    seen = {part: browser.text(f"#{part}") for part in ("name", "figures", "limits", "bill")}
+def browse(browser: Browser, names: list[str]) -> Json:
+    seen: Json = {part: browser.text(f"#{part}") for part in ("name", "figures", "limits", "bill")}
     seen["whole"] = browser.picture()
     middle = browser.place("#map")
     browser.mouse("Wheel", middle, deltaX=0, deltaY=-200)

@@ -162,13 +162,14 @@ fn every_library_instance_can_be_sized_and_needs_more_than_the_smallest_pipes() 
     assert_eq!(stats(&scratch, "library/550-3-5.inp")["links"], 607);
 
     let feasible = |flags: &str, results: &str| {
-        scratch.run(&format!("campaign library --seeds 1 {flags} -o {results}"));
+        let search = "--seeds 1 --method ils --iterations 0";
+        scratch.run(&format!("campaign library {search} {flags} -o {results}"));
         let rows = scratch.csv(results);
         let column = rows[0].iter().position(|title| title == "feasible").unwrap();
         Vec::from_iter(rows[1..].iter().map(|row| row[column].clone()))
     };
-    assert_eq!(feasible("--effort 0.001", "built-in.csv"), ["true"; 155]);
-    assert_eq!(feasible("--effort 0.001 --catalogue smallest.csv", "small.csv"), ["false"; 155]);
+    assert_eq!(feasible("", "built-in.csv"), ["true"; 155]);
+    assert_eq!(feasible("--catalogue smallest.csv", "small.csv"), ["false"; 155]);
 
     let cost = |flags| {
         let line = format!("optimize library/50-3-1.inp --method ils --json {flags}");

@@ -15,26 +15,22 @@ import networkx
 from epanet import toolkit as en
 
 
-def run_in_epanet(path):
+def run_in_epanet(path: pathlib.Path) -> dict[str, object]:
     project, report = en.createproject(), path.with_suffix(".rpt")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         en.open(project, str(path), str(report), "")
         nodes = range(1, en.getcount(project, en.NODECOUNT) + 1)
-        junctions = [
-            node for node in nodes if en.getnodetype(project, node) == en.JUNCTION
-        ]
-        levels = {
+        junctions = [node for node in nodes if en.getnodetype(project, node) == en.JUNCTION]
+        levels: dict[int, list[float]] = {
             node: [] for node in nodes if en.getnodetype(project, node) == en.TANK
         }
-        pressures = []
+        pressures: list[float] = []
         en.openH(project)
         en.initH(project, 0)
         while True:
             time_s = en.runH(project)
-            pressures += [
-                en.getnodevalue(project, node, en.PRESSURE) for node in junctions
-            ]
+            pressures += [en.getnodevalue(project, node, en.PRESSURE) for node in junctions]
             for tank, history in levels.items():
                 history.append(en.getnodevalue(project, tank, en.PRESSURE))
             if en.nextH(project) == 0:
@@ -52,7 +48,7 @@ def run_in_epanet(path):
     }
 
 
-def measure_in_networkx(path):
+def measure_in_networkx(path: pathlib.Path) -> dict[str, object]:
     graph = networkx.Graph(networkx.read_graphml(path))
     return {
         "nodes": graph.number_of_nodes(),
@@ -69,8 +65,4 @@ def measure_in_networkx(path):
 
 if __name__ == "__main__":
     readers = {".inp": run_in_epanet, ".graphml": measure_in_networkx}
-    print(
-        json.dumps(
-            [readers[path.suffix](path) for path in map(pathlib.Path, sys.argv[1:])]
-        )
-    )
+    print(json.dumps([readers[path.suffix](path) for path in map(pathlib.Path, sys.argv[1:])]))
