@@ -451,6 +451,39 @@
 // Demand key, read only: its pattern, or HYDROGEN_NONE.
 #define HYDROGEN_DEMAND_PATTERN 402
 
+// Control key, read only: its link. It and the next five are as in hydrogen_network_add_control.
+#define HYDROGEN_CONTROL_LINK 410
+
+// Control key, read only: the status that it gives the link.
+#define HYDROGEN_CONTROL_STATUS 411
+
+// Control key, read only: the setting that it gives the link.
+#define HYDROGEN_CONTROL_SETTING 412
+
+// Control key, read only: a HYDROGEN_WHEN_ constant.
+#define HYDROGEN_CONTROL_TRIGGER 413
+
+// Control key, read only: the node that it watches, or HYDROGEN_NONE.
+#define HYDROGEN_CONTROL_NODE 414
+
+// Control key, read only: the threshold, in the unit of its trigger.
+#define HYDROGEN_CONTROL_THRESHOLD 415
+
+// Rule key, read only: its priority.
+#define HYDROGEN_RULE_PRIORITY 420
+
+// Rule key, read only: how many of its actions are THEN actions. The rest are ELSE actions.
+#define HYDROGEN_RULE_THEN_COUNT 421
+
+// Vertex key, read only: the link whose drawing bends there.
+#define HYDROGEN_VERTEX_LINK 430
+
+// Vertex key, read only: a map coordinate.
+#define HYDROGEN_VERTEX_X 431
+
+// Vertex key, read only: a map coordinate.
+#define HYDROGEN_VERTEX_Y 432
+
 // Kind of node: its head is unknown.
 #define HYDROGEN_JUNCTION 0
 
@@ -905,15 +938,22 @@ int32_t hydrogen_network_find(const struct hydrogen_network *network,
                               const char *id,
                               int32_t *index);
 
-// Copies the ID of a node, link, pattern or curve, as the bytes that it was given.
+// Copies the ID of a node, link, pattern, curve or rule, as the bytes that it was given.
 int32_t hydrogen_network_get_id(const struct hydrogen_network *network,
                                 int32_t item,
                                 int32_t index,
                                 char *text,
                                 size_t size);
 
+// Copies the title. `size` and `length` are as in hydrogen_network_write_inp.
+int32_t hydrogen_network_get_title(const struct hydrogen_network *network,
+                                   char *text,
+                                   size_t size,
+                                   size_t *length);
+
 // Copies a pattern's factors, or a curve's points as x, y, x, y, and says in `count` how many
-// values that is. A `length` of 0 only asks for the count.
+// values that is. A `length` of 0 only asks for the count. With HYDROGEN_ITEM_PREMISE or
+// HYDROGEN_ITEM_ACTION it copies those of the rule at `index`, as hydrogen_network_add_rule takes them.
 int32_t hydrogen_network_get_series(const struct hydrogen_network *network,
                                     int32_t item,
                                     int32_t index,
@@ -1074,7 +1114,8 @@ int32_t hydrogen_network_write_graphml(const struct hydrogen_network *network,
                                        size_t size,
                                        size_t *length);
 
-// Reads a node, link or demand key for `count` items, starting at index `first`.
+// Reads a node, link, demand, control, rule or vertex key for `count` items, starting at index
+// `first`.
 int32_t hydrogen_network_get_values(const struct hydrogen_network *network,
                                     int32_t key,
                                     int32_t first,

@@ -13,7 +13,7 @@ pub use text::*;
 pub use values::*;
 
 use crate::handle::{self, Kind, Object, Origin};
-use crate::pointers::{self, Text, input, output, outputs, string};
+use crate::pointers::{self, Text, input, output, outputs, string, write_text};
 use crate::status::*;
 use crate::value::IndexBase;
 use core::ffi::{c_char, c_void};
@@ -213,7 +213,7 @@ pub unsafe extern "C" fn hydrogen_network_find(
     })
 }
 
-/// Copies the ID of a node, link, pattern or curve, as the bytes that it was given.
+/// Copies the ID of a node, link, pattern, curve or rule, as the bytes that it was given.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_network_get_id(
     network: *const CNetwork,
@@ -223,19 +223,33 @@ pub unsafe extern "C" fn hydrogen_network_get_id(
     size: usize,
 ) -> i32 {
     handle::read(network, |CNetwork { network, .. }, base| {
+        let index = base.within(index, count_of(network, item)?, "item");
         let id = match item {
-            HYDROGEN_ITEM_NODE => Network::node_id,
-            HYDROGEN_ITEM_LINK => Network::link_id,
-            HYDROGEN_ITEM_PATTERN => Network::pattern_id,
-            HYDROGEN_ITEM_CURVE => Network::curve_id,
+            HYDROGEN_ITEM_NODE => network.node_id(index?),
+            HYDROGEN_ITEM_LINK => network.link_id(index?),
+            HYDROGEN_ITEM_PATTERN => network.pattern_id(index?),
+            HYDROGEN_ITEM_CURVE => network.curve_id(index?),
+            HYDROGEN_ITEM_RULE => operation::rule(network, index?)?.id,
             _ => return Err(BAD_KEY),
         };
-        Text::copy(id(network, base.within(index, count_of(network, item)?, "item")?), text, size)
+        Text::copy(id, text, size)
     })
 }
 
+/// Copies the title. `size` and `length` are as in hydrogen_network_write_inp.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_network_get_title(
+    network: *const CNetwork,
+    text: *mut c_char,
+    size: usize,
+    length: *mut usize,
+) -> i32 {
+    handle::read(network, |this, _| write_text(text, size, length, |out| out(this.network.title())))
+}
+
 /// Copies a pattern's factors, or a curve's points as x, y, x, y, and says in `count` how many
-/// values that is. A `length` of 0 only asks for the count.
+/// values that is. A `length` of 0 only asks for the count. With HYDROGEN_ITEM_PREMISE or
+/// HYDROGEN_ITEM_ACTION it copies those of the rule at `index`, as hydrogen_network_add_rule takes them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_network_get_series(
     network: *const CNetwork,
@@ -246,19 +260,38 @@ pub unsafe extern "C" fn hydrogen_network_get_series(
     count: *mut i32,
 ) -> i32 {
     handle::read(network, |CNetwork { network, .. }, base| {
-        let (index, count) = (base.within(index, count_of(network, item)?, "item"), output(count)?);
-        let series = match item {
-            HYDROGEN_ITEM_PATTERN => network.pattern(index?),
-            HYDROGEN_ITEM_CURVE => network.curve(index?).as_flattened(),
-            _ => return Err(BAD_KEY),
-        };
-        if length != 0 {
-            let values = outputs(values, pointers::at_least(length, series.len())?)?;
-            for (place, &value) in values.iter_mut().zip(series) {
-                place.write(value);
+        let within = |owner| base.within(index, count_of(network, owner)?, "item");
+        let rule = || operation::rule(network, within(HYDROGEN_ITEM_RULE)?);
+        let to = (values, length, count);
+        match item {
+            HYDROGEN_ITEM_PATTERN => put_series(network.pattern(within(item)?).iter().copied(), to),
+            HYDROGEN_ITEM_CURVE => {
+                put_series(network.curve(within(item)?).iter().flatten().copied(), to)
             }
+            HYDROGEN_ITEM_PREMISE => {
+                put_series(rule()?.premises.iter().flat_map(|it| premise_row(it, base)), to)
+            }
+            HYDROGEN_ITEM_ACTION => {
+                let actions = rule()?.then_actions.iter().chain(rule()?.else_actions);
+                put_series(actions.flat_map(|it| action_row(it, base)), to)
+            }
+            _ => Err(BAD_KEY),
         }
-        count.write(series.len() as i32);
-        Ok(())
     })
+}
+
+unsafe fn put_series(
+    series: impl Iterator<Item = f64> + Clone,
+    (values, length, count): (*mut f64, i32, *mut i32),
+) -> Result {
+    let (total, count) = (series.clone().count(), output(count)?);
+    if length != 0 {
+        for (place, value) in
+            outputs(values, pointers::at_least(length, total)?)?.iter_mut().zip(series)
+        {
+            place.write(value);
+        }
+    }
+    count.write(total as i32);
+    Ok(())
 }

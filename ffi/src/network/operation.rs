@@ -7,7 +7,7 @@ use crate::status::*;
 use crate::value::{Coded, IndexBase, Value};
 use core::ffi::c_char;
 use hydrogen_core::network::{
-    Action, Connective, Control, LinkStatus, Premise, Relation, Rule, Trigger, Variable,
+    Action, Connective, Control, LinkStatus, Network, Premise, Relation, Rule, Trigger, Variable,
 };
 
 /// Trigger: the node's pressure head, or a tank's level, is below the threshold (m).
@@ -130,6 +130,34 @@ fn premise(row: &[f64; 5], base: IndexBase) -> Result<Premise> {
         status,
         value,
     })
+}
+
+pub(super) fn rule<'n>(network: &'n Network, index: usize) -> Result<Rule<'n>> {
+    network.rules().nth(index).ok_or(Error::no_such("rule"))
+}
+
+/// The inverse of [`action`].
+pub(super) fn action_row(action: &Action, base: IndexBase) -> [f64; 3] {
+    [base.show(action.link as usize).into(), action.status.code().into(), action.setting]
+}
+
+/// The inverse of [`premise`].
+pub(super) fn premise_row(premise: &Premise, base: IndexBase) -> [f64; 5] {
+    let is_status = premise.variable == Variable::Status;
+    [
+        premise.connective.code().into(),
+        premise.variable.code().into(),
+        base.show(premise.element.get()).into(),
+        premise.relation.code().into(),
+        if is_status { premise.status.code().into() } else { premise.value },
+    ]
+}
+
+/// In the order of the `HYDROGEN_CONTROL_` keys.
+pub(super) fn control_row(control: &Control, base: IndexBase) -> [f64; 6] {
+    let [link, status, setting] = action_row(&control.action, base);
+    let (trigger, node) = (control.trigger.code(), base.show(control.node.get()));
+    [link, status, setting, trigger.into(), node.into(), control.threshold]
 }
 
 /// Adds a simple control. `status` HYDROGEN_OPEN or HYDROGEN_CLOSED forces that state on the link,

@@ -1,6 +1,6 @@
 //! The values of a network's nodes, links and demands.
 
-use super::CNetwork;
+use super::{CNetwork, operation};
 use crate::handle;
 use crate::status::*;
 use crate::value::{Coded, Field, IndexBase, Value, coordinates, point};
@@ -64,6 +64,31 @@ pub const HYDROGEN_DEMAND_NODE: i32 = 400;
 pub const HYDROGEN_DEMAND_BASE_M3S: i32 = 401;
 /// Demand key, read only: its pattern, or HYDROGEN_NONE.
 pub const HYDROGEN_DEMAND_PATTERN: i32 = 402;
+
+/// Control key, read only: its link. It and the next five are as in hydrogen_network_add_control.
+pub const HYDROGEN_CONTROL_LINK: i32 = 410;
+/// Control key, read only: the status that it gives the link.
+pub const HYDROGEN_CONTROL_STATUS: i32 = 411;
+/// Control key, read only: the setting that it gives the link.
+pub const HYDROGEN_CONTROL_SETTING: i32 = 412;
+/// Control key, read only: a HYDROGEN_WHEN_ constant.
+pub const HYDROGEN_CONTROL_TRIGGER: i32 = 413;
+/// Control key, read only: the node that it watches, or HYDROGEN_NONE.
+pub const HYDROGEN_CONTROL_NODE: i32 = 414;
+/// Control key, read only: the threshold, in the unit of its trigger.
+pub const HYDROGEN_CONTROL_THRESHOLD: i32 = 415;
+
+/// Rule key, read only: its priority.
+pub const HYDROGEN_RULE_PRIORITY: i32 = 420;
+/// Rule key, read only: how many of its actions are THEN actions. The rest are ELSE actions.
+pub const HYDROGEN_RULE_THEN_COUNT: i32 = 421;
+
+/// Vertex key, read only: the link whose drawing bends there.
+pub const HYDROGEN_VERTEX_LINK: i32 = 430;
+/// Vertex key, read only: a map coordinate.
+pub const HYDROGEN_VERTEX_X: i32 = 431;
+/// Vertex key, read only: a map coordinate.
+pub const HYDROGEN_VERTEX_Y: i32 = 432;
 
 /// Kind of node: its head is unknown.
 pub const HYDROGEN_JUNCTION: i32 = 0;
@@ -142,6 +167,9 @@ enum Owner {
     Tank,
     Link,
     Demand,
+    Control,
+    Rule,
+    Vertex,
 }
 
 fn owner(key: i32) -> Result<Owner> {
@@ -152,6 +180,9 @@ fn owner(key: i32) -> Result<Owner> {
         HYDROGEN_TANK_INITIAL_LEVEL_M..=HYDROGEN_TANK_SPILLS => Owner::Tank,
         HYDROGEN_LINK_KIND..=HYDROGEN_LINK_POWER_W => Owner::Link,
         HYDROGEN_DEMAND_NODE..=HYDROGEN_DEMAND_PATTERN => Owner::Demand,
+        HYDROGEN_CONTROL_LINK..=HYDROGEN_CONTROL_THRESHOLD => Owner::Control,
+        HYDROGEN_RULE_PRIORITY..=HYDROGEN_RULE_THEN_COUNT => Owner::Rule,
+        HYDROGEN_VERTEX_LINK..=HYDROGEN_VERTEX_Y => Owner::Vertex,
         _ => return Err(BAD_KEY),
     })
 }
@@ -210,6 +241,18 @@ fn get(network: &Network, key: i32, index: usize, base: IndexBase) -> Result<Val
         }
         (HYDROGEN_DEMAND_BASE_M3S, _) => Value::Real(network.demands()[index].base_m3s),
         (_, Owner::Demand) => Field::get(&network.demands()[index].pattern, base),
+        (_, Owner::Control) => {
+            let row = operation::control_row(&network.controls()[index], base);
+            Value::Real(row[(key - HYDROGEN_CONTROL_LINK) as usize])
+        }
+        (HYDROGEN_RULE_PRIORITY, _) => Value::Real(operation::rule(network, index)?.priority),
+        (_, Owner::Rule) => operation::rule(network, index)?.then_actions.len().get(base),
+        (HYDROGEN_VERTEX_LINK, _) => {
+            Value::Int(base.show(network.vertices()[index].link as usize).into())
+        }
+        (_, Owner::Vertex) => {
+            Value::Real(network.vertices()[index].position[(key - HYDROGEN_VERTEX_X) as usize])
+        }
         (_, Owner::Node) => node_field(&mut { network.nodes()[index] }, key)?.get(base),
         (_, Owner::Position(axis)) => coordinates(network.position(index))[axis].get(base),
         (_, Owner::Link) => link_value(network.links()[index], key, base)?,
@@ -220,7 +263,8 @@ fn get(network: &Network, key: i32, index: usize, base: IndexBase) -> Result<Val
     })
 }
 
-/// Reads a node, link or demand key for `count` items, starting at index `first`.
+/// Reads a node, link, demand, control, rule or vertex key for `count` items, starting at index
+/// `first`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_network_get_values(
     network: *const CNetwork,
@@ -233,6 +277,9 @@ pub unsafe extern "C" fn hydrogen_network_get_values(
         let total = match owner(key)? {
             Owner::Link => network.links().len(),
             Owner::Demand => network.demands().len(),
+            Owner::Control => network.controls().len(),
+            Owner::Rule => network.rules().len(),
+            Owner::Vertex => network.vertices().len(),
             _ => network.nodes().len(),
         };
         base.fill((first, count, values), total, |index| Ok(get(network, key, index, base)?.real()))
@@ -273,7 +320,7 @@ pub unsafe extern "C" fn hydrogen_network_set_value(
                 link_field(&mut link, key)?.set(value, base)?;
                 Ok(network.set_link(index, link)?)
             }
-            Owner::Demand => Err(BAD_KEY),
+            Owner::Demand | Owner::Control | Owner::Rule | Owner::Vertex => Err(BAD_KEY),
         }
     })
 }
