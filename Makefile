@@ -2,7 +2,7 @@
 #
 #   make                       target/c/libhydrogen.a
 #   make shared                target/c/libhydrogen.so
-#   make install PREFIX=DIR    both, the headers, the Fortran module, pkg-config and CMake files
+#   make install PREFIX=DIR    both, the headers, the bindings, pkg-config and CMake files
 #   make cross                 target/c/$(TARGET)/libhydrogen.a, for a microcontroller
 
 PREFIX ?= /usr/local
@@ -66,6 +66,8 @@ HOME_DIR := $(if $(filter /%,$(firstword $(PREFIX))),,$(CURDIR)/)$(PREFIX)
 ROOT := $(DESTDIR)$(HOME_DIR)
 FILL := sed -e 's|@PREFIX@|$(HOME_DIR)|' -e 's|@VERSION@|$(VERSION)|' -e 's|@SONAME@|$(SONAME)|'
 
+MATLAB_FILES := $(shell find bindings/matlab -name '*.[chm]')
+
 install: archive shared
 	install -d '$(ROOT)/include' '$(ROOT)/lib/pkgconfig' '$(ROOT)/lib/cmake/hydrogen'
 	install -m 644 include/*.h bindings/fortran/hydrogen.f90 '$(ROOT)/include'
@@ -76,3 +78,5 @@ install: archive shared
 	$(FILL) ffi/install/hydrogen.pc.in > '$(ROOT)/lib/pkgconfig/hydrogen.pc'
 	for name in hydrogen-config.cmake hydrogen-config-version.cmake; do \
 		$(FILL) ffi/install/$$name.in > '$(ROOT)/lib/cmake/hydrogen/'$$name; done
+	for file in $(MATLAB_FILES:bindings/%=%); do \
+		install -D -m 644 bindings/$$file '$(ROOT)/share/hydrogen/'$$file || exit; done
