@@ -169,6 +169,7 @@ judged = hydrogen.evaluate(net, front.designs);
 assert(numel(front.cost) > 2 && all(judged.violation == 0));
 assert([judged.cost, judged.resilience], [front.cost, front.resilience], -1e-5);
 
+assert(getfield(hydrogen.optimize(net, 'method', 'ils', 'ils_iterations', 1, 'time_limit_s', 600), 'finished'));
 % Neither of these would end by itself.
 assert(~getfield(hydrogen.optimize(net, 'time_limit_s', 0.1), 'finished'));
 assert(~getfield(hydrogen.optimize(net, 'effort', Inf, 'progress', @(now) now.solves > 100), 'finished'));
@@ -207,7 +208,7 @@ bad(@() hydrogen.optimize(net, 'fixed', 3, 'optional', 3), 'link 3 is both');
 bad(@() hydrogen.optimize(net, 'catalogue', struct('diameter_m', 0.1)), 'roughness is missing');
 bad(@() hydrogen.pareto(net, 'method', 'ils'), 'options.method is not known');
 bad(@() hydrogen.evaluate(net, ones(34, 1)), '34 columns');
-bad(@() hydrogen.evaluate(net, [ones(1, 34); 17 * ones(1, 34)]), 'designs, row 2');
+bad(@() hydrogen.evaluate(net, [ones(40, 34); 17 * ones(1, 34)]), 'designs, row 41');
 bad(@() hydrogen.apply(net, ones(2, 34)), 'a row of 34');
 bad(@() hydrogen.generate(struct('kind', 'urban')), 'clusters.nodes is missing');
 bad(@() hydrogen.generate(struct('kind', 'urban', 'nodes', 20, 'meshedness', 9)), 'meshedness');
@@ -215,7 +216,7 @@ bad(@() hydrogen.generate(156), 'instance 156');
 refused(@() hydrogen.optimize(net, 'effort', Inf, 'progress', @(~) error('hydrogen:mine', 'stop')), 'mine', 'stop');
 
 % Whatever stands in whichever place, the answer is a result or one of our errors.
-warning('off', 'all', 'local');
+warning('off', 'all');
 junk = {[], NaN, -1, Inf, 0.5, 2 ^ 31, 1i, sparse(1), 'text', ['ab'; 'cd'], {}, {1}, {[]}, cell(3, 1), ...
   struct(), struct('a', {1, 2}), true, @sin, ones(2, 2, 2), single(3), 1:3};
 whole = everything();

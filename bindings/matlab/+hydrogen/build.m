@@ -25,11 +25,13 @@ cd(fullfile(fileparts(package), 'src'));
 sources = dir('*.c');
 output = fullfile('..', '+hydrogen', '+internal');
 if hydrogen.internal.is_octave()
-  % mkoctfile hands its arguments to a shell unquoted, but these variables as they are.
+  % mkoctfile puts its arguments and variables into a shell command as they are: hence two quotings.
   quoted = @(text) ['''' strrep(text, '''', '''\''''') ''''];
-  command = sprintf('CPATH=%s LIBRARY_PATH=%s LD_RUN_PATH=%s %s --mex %s -lhydrogen -o %s 2>&1', ...
-    quoted(include), quoted(lib), quoted(lib), quoted(fullfile(OCTAVE_HOME(), 'bin', 'mkoctfile')), ...
-    strjoin({sources.name}, ' '), fullfile(output, 'hydrogen_mex.mex'));
+  tool = quoted(fullfile(OCTAVE_HOME(), 'bin', 'mkoctfile'));
+  flags = quoted([' -L' quoted(lib) ' -Xlinker -rpath -Xlinker ' quoted(lib)]);
+  command = sprintf('CPATH=%s LDFLAGS="$(%s -p LDFLAGS)"%s %s --mex %s -lhydrogen -o %s 2>&1', ...
+    quoted(include), tool, flags, tool, strjoin({sources.name}, ' '), ...
+    fullfile(output, 'hydrogen_mex.mex'));
   [status, said] = system(command);
   if status ~= 0
     error('hydrogen:build', 'the gateway did not compile:\n%s', said);

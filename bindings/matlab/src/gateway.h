@@ -12,6 +12,11 @@
 #include "hydrogen.h"
 #include "mex.h"
 
+/* Octave loads every MEX file into one namespace, where another's `check` would replace ours. */
+#ifdef __GNUC__
+#pragma GCC visibility push(hidden)
+#endif
+
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* gateway.c. None of these returns after an error. */
@@ -118,5 +123,9 @@ bool should_stop(const mxArray *poll, mxArray *report);
 typedef mxArray *Command(const mxArray *const *arguments);
 Command read_command, write_command, generate_command, metrics_command, solve_command;
 Command optimize_command, pareto_command, evaluate_command, apply_command;
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 
 #endif

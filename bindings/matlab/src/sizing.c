@@ -323,12 +323,15 @@ mxArray *evaluate_command(const mxArray *const *arguments) {
     double *resiliences =
         mxGetPr(put(result, "resilience", mxCreateDoubleMatrix(count, 1, mxREAL)));
     clock_t last_poll = clock();
-    for (int32_t i = 0; i < count; i++) {
-        check(evaluator,
-              hydrogen_evaluator_run(evaluator, designs + (size_t)i * s.links, s.links, 1,
-                                     &costs[i], &violations[i], &resiliences[i]),
-              "designs, row %d", i + 1);
-        if (i % 16 == 15 && is_time_to_poll(&last_poll)) should_stop(arguments[3], new_struct());
+    for (int32_t first = 0, slice; first < count; first += slice) {
+        int32_t location = 0;
+        slice = count - first < 32 ? count - first : 32;
+        const int32_t status =
+            hydrogen_evaluator_run(evaluator, designs + (size_t)first * s.links, s.links, slice,
+                                   costs + first, violations + first, resiliences + first);
+        if (status != HYDROGEN_OK) must(hydrogen_error_location(evaluator, &location));
+        check(evaluator, status, "designs, row %d", first + location);
+        if (is_time_to_poll(&last_poll)) should_stop(arguments[3], new_struct());
     }
     put(result, "catalogue", catalogue_table(&s));
     return result;
