@@ -41,6 +41,20 @@ impl<'a> Heap<'a> {
         Some(least)
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(super) fn retain(&mut self, keeps: impl Fn(u64) -> bool) {
+        let mut kept = 0;
+        for index in 0..core::mem::take(&mut self.len) {
+            let key = self.keys[index];
+            self.keys[kept] = key;
+            kept += usize::from(keeps(key));
+        }
+        (0..kept).for_each(|index| self.push(self.keys[index]));
+    }
+
     fn sift_up(&mut self, mut hole: usize, key: u64) {
         while hole > 0 && key < self.keys[(hole - 1) / 2] {
             self.keys[hole] = self.keys[(hole - 1) / 2];

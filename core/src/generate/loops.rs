@@ -9,6 +9,7 @@ use super::{Cluster, ClusterType};
 const BLOCK_SIDES: [usize; 3] = [6, 5, 4];
 /// The share of a dense cluster's loops that are large blocks: as many as an urban one has loops.
 const DENSE_BLOCK_SHARE: f64 = 0.6;
+const PREFETCHED: usize = 64;
 
 /// Adds a cluster's loops and returns how many of those asked for had no room.
 pub(super) fn add(plan: &mut Plan, cluster: &Cluster, district: &District) -> usize {
@@ -91,6 +92,9 @@ fn lay(
         if *wanted == 0 {
             break;
         }
+        if index % PREFETCHED == 0 {
+            prefetch(plan, &plan.keys[index..listed.min(index + PREFETCHED)]);
+        }
         let (_, edge) = unpack(plan.keys[index]);
         let (a, b) = (plan.mesh.origin(edge), plan.mesh.destination(edge));
         if !plan.pipes.can_join(a, b) {
@@ -105,6 +109,15 @@ fn lay(
         }
     }
     left
+}
+
+/// Edges in order of length lie all over a city. Reading ahead lets their cache misses overlap.
+fn prefetch(plan: &Plan, keys: &[u64]) {
+    for (_, edge) in keys.iter().copied().map(unpack) {
+        for node in [plan.mesh.origin(edge), plan.mesh.destination(edge)] {
+            core::hint::black_box((plan.pipes.at[node], plan.sites[node]));
+        }
+    }
 }
 
 /// Whether the edge to `other` survives when `junction` drops its longest edges down to four.

@@ -7,8 +7,14 @@ use super::plan::{MAX_DEGREE, Plan};
 pub(super) fn span(plan: &mut Plan) -> bool {
     let Plan { sites, mesh, pipes, keys, .. } = plan;
     let mut queue = Heap::new(keys);
-    let mut newest = 0;
+    let (mut newest, mut purge_at) = (0, 64);
     for _ in 1..sites.len() {
+        // Most edges soon have both ends in the tree. Dropping them together is far quicker than
+        // popping each, and keeps the queue in the cache.
+        if queue.len() > purge_at {
+            queue.retain(|key| pipes.at[mesh.destination(unpack(key).1)].room() == MAX_DEGREE);
+            purge_at = 64 + 2 * queue.len();
+        }
         for edge in mesh.around(newest) {
             let outside = mesh.destination(edge);
             if pipes.at[outside].room() == MAX_DEGREE {
