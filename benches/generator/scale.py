@@ -44,7 +44,7 @@ def inspect(bench: Bench, task: str, nodes: int, repeats: int) -> Row:
 
 def growth(small: Row, large: Row) -> list[str]:
     seconds = [f"{run['seconds']:.2f}" for run in (small, large)]
-    return [*seconds, f"{large['seconds'] / small['seconds']:.1f}", f"{large['peak_mb']:.0f}"]
+    return [*seconds, f"{large['seconds'] / small['seconds']:.1f}"]
 
 
 def main() -> None:
@@ -59,7 +59,8 @@ def main() -> None:
             bench.measure({"kind": kind, "nodes": nodes} | repeats, generate) for nodes in NODES
         )
         is_quick = small["seconds"] < 1 and large["seconds"] <= 15 * small["seconds"]
-        rows.append([kind, *growth(small, large), yes_or_no(is_quick and large["peak_mb"] < 1000)])
+        verdict = yes_or_no(is_quick and large["peak_mb"] < 1000)
+        rows.append([kind, *growth(small, large), f"{large['peak_mb']:.0f}", verdict])
     header = ["type", *(f"{nodes:,} nodes (s)" for nodes in NODES), "ratio", "peak MB"]
     harness.print_table("generate", [*header, "under 1 s, 15x and 1 GB"], rows)
 
@@ -67,7 +68,7 @@ def main() -> None:
     for task in ("stats", "plot", "plot, coloured", "plot, without coordinates"):
         runs = [bench.measure({"task": task, "nodes": n} | repeats, inspect) for n in DRAWN_NODES]
         rows.append([task, *growth(*runs)])
-    header = ["command", *(f"{run['pipes']:,} pipes (s)" for run in runs), "ratio", "peak MB"]
+    header = ["command", *(f"{run['pipes']:,} pipes (s)" for run in runs), "ratio"]
     harness.print_table("stats and plot", header, rows)
 
 
