@@ -49,7 +49,7 @@ def run_in_epanet(path: pathlib.Path) -> dict[str, object]:
 
 
 def measure_in_networkx(path: pathlib.Path) -> dict[str, object]:
-    graph = networkx.Graph(networkx.read_graphml(path))
+    graph: networkx.Graph = networkx.Graph(networkx.read_graphml(path))
     return {
         "nodes": graph.number_of_nodes(),
         "links": graph.number_of_edges(),
