@@ -128,7 +128,11 @@ impl<'d> Sheet<'d> {
         let mut body = document.text.as_str();
         for (index, line) in body.split_inclusive('\n').take(MAX_TITLE_LINES).enumerate() {
             body = &body[line.len()..];
-            for separator in *b",;\t| " {
+            // A CSV reader is dear to set up, so most lines should not need one.
+            if !stems.iter().all(|stem| plain(line).contains(&plain(stem))) {
+                continue;
+            }
+            for separator in b",;\t| ".iter().copied().filter(|it| line.as_bytes().contains(it)) {
                 let Some((_, titles)) = records(line, separator).next() else { continue };
                 // Blanks separate only titles like `cost_per_m`, not the words of a heading.
                 if (separator == b' ' && !line.contains('_')) || titles.len() < 2 {
