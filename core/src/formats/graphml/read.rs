@@ -196,13 +196,29 @@ impl<'t> Element<'t> {
         }
     }
 
+    /// Warns of values that the element's kind has no use for, as its `kind` may be missing. Tables
+    /// of attributes fill their gaps with zeros.
+    fn check_unused(&mut self, attributes: &[Attribute]) {
+        let is_set = |&&it: &&Attribute| !matches!(self.optional(it), Ok(None | Some(0.0)));
+        if let Some(unused) = attributes.iter().find(is_set) {
+            let cause = Cause::Word("is skipped, as this `kind` of element has no use for it");
+            self.warning.get_or_insert(cause.at(unused.name().as_bytes()));
+        }
+    }
+
     fn add_node(&mut self, builder: &mut Builder) -> Parsed<'t> {
         use Attribute::*;
         let id = unescape_short(self.id().ok_or(Cause::Missing("ID"))?)?;
         self.check_id(&id);
         let elevation_m = self.number(Elevation)?;
         let pattern = pattern(self.get(Pattern), builder.network)?;
-        let node = match self.keyword(Kind, &NODE_KIND, NodeKind::Junction)? {
+        let kind = self.keyword(Kind, &NODE_KIND, NodeKind::Junction)?;
+        self.check_unused(match kind {
+            NodeKind::Junction => &[InitialLevel, MaxLevel, Curve],
+            NodeKind::Reservoir => &[InitialLevel, MaxLevel, Curve, Emitter],
+            NodeKind::Tank => &[Pattern, Emitter],
+        });
+        let node = match kind {
             NodeKind::Junction => {
                 let emitter_m3s = self.optional(Emitter)?.unwrap_or(0.0);
                 builder.network.add_node(&id, Node { emitter_m3s, ..Node::junction(elevation_m) })
@@ -300,6 +316,14 @@ impl<'t> Element<'t> {
         use Attribute::*;
         self.check_id(id);
         let kind = self.keyword(Kind, &LINK_KIND, LinkKind::Pipe)?;
+        self.check_unused(match kind {
+            LinkKind::Pipe | LinkKind::CheckValvePipe => &[Curve, Power, Setting, Pattern],
+            LinkKind::Pump if self.get(Curve).is_some() => &[Power, MinorLoss],
+            LinkKind::Pump => &[MinorLoss],
+            LinkKind::Gpv => &[Power, Pattern, Setting],
+            LinkKind::Pcv => &[Power, Pattern],
+            _ => &[Power, Pattern, Curve],
+        });
         let [from, to] = self.ends(kind, builder.network)?;
         let mut link = match kind {
             LinkKind::Pipe | LinkKind::CheckValvePipe => Link {

@@ -67,6 +67,18 @@ fn edges_without_an_id_of_their_own_get_one_and_keep_their_sense() {
 }
 
 #[test]
+fn an_attribute_of_another_kind_of_element_gets_a_warning() {
+    let warnings = |power_w: u32| {
+        let edge = format!(
+            "<edge id='p' source='a' target='b'><data key='power_w'>{power_w}</data></edge>"
+        );
+        try_read(document(&edge)).unwrap().1
+    };
+    assert!(warnings(900)[0].starts_with("line 7: edge p: `power_w` is skipped"));
+    assert!(warnings(0).is_empty());
+}
+
+#[test]
 fn errors_name_the_line() {
     for (more, message) in [
         ("<edge id='p' source='a' target='c'/>", "line 7: edge p: there is no node `c`"),
