@@ -161,6 +161,13 @@ impl Model<'_> {
         }
     }
 
+    /// Applies `--duration`, if it was given.
+    pub fn replace_duration(&mut self, duration_s: Option<u32>) -> Result {
+        let mut options = *self.network.options();
+        options.times.duration_s = duration_s.unwrap_or(options.times.duration_s);
+        Ok(self.network.set_options(options)?)
+    }
+
     pub fn node_id(&self, node: usize) -> Cow<'_, str> {
         self.decode(self.network.node_id(node))
     }

@@ -66,11 +66,7 @@ pub fn run(arguments: &Arguments) -> Result {
     check_destinations([&*arguments.network.path], [output])?;
     let mut file = arguments.network.open()?;
     let mut model = file.read()?;
-    if let Some(duration_s) = arguments.duration {
-        let mut options = *model.network.options();
-        options.times.duration_s = duration_s;
-        model.network.set_options(options)?;
-    }
+    model.replace_duration(arguments.duration)?;
 
     let nodes = model.network.nodes();
     let labelled = (0..nodes.len()).filter(|&node| match arguments.labels {

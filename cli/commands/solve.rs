@@ -31,11 +31,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result {
     let mut file = arguments.network.open()?;
     let mut model = file.read()?;
-    if let Some(duration_s) = arguments.duration {
-        let mut options = *model.network.options();
-        options.times.duration_s = duration_s;
-        model.network.set_options(options)?;
-    }
+    model.replace_duration(arguments.duration)?;
     let mut skeleton_block = block(Skeleton::bytes_needed(&model.network))?;
     let skeleton = Skeleton::new(&mut skeleton_block, &model.network)?;
     let mut simulation_block = block(Simulation::bytes_needed(&skeleton))?;
