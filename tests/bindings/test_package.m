@@ -65,6 +65,7 @@ assert(~isempty(strfind(char(again.source), 'Gate 0.7')));
 
 save_text('bad.inp', sprintf('[JUNCTIONS]\nA 1\nB x\n'));
 refused(@() hydrogen.read('bad.inp'), 'format', 'line 3');
+refused(@() hydrogen.read('.'), 'file', 'folder');
 refused(@() hydrogen.read('absent.inp'), 'file', 'absent.inp');
 refused(@() hydrogen.write(net, 'absent/net.inp'), 'file', 'absent/net.inp');
 refused(@() hydrogen.write(net, 'net.txt'), 'badArgument', '.graphml');

@@ -27,6 +27,9 @@ function net = read(file)
 
 narginchk(1, 1);
 file = hydrogen.internal.as_text(file, 'file');
+if isfolder(file)
+  error('hydrogen:file', '%s cannot be read: it is a folder', file);
+end
 [handle, reason] = fopen(file, 'r');
 if handle < 0
   error('hydrogen:file', '%s cannot be read: %s', file, reason);
