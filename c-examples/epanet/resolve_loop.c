@@ -59,6 +59,7 @@ int main(int argc, char **argv) {
             gap_m = fmax(gap_m, fabs(theirs[node] - ours[node]));
     }
     printf("the pressures differ by at most %.6f m\n", gap_m);
+    EN_closeH(project);
     EN_deleteproject(project);
     free_blocks();
     return gap_m < 0.001 ? 0 : 1;
