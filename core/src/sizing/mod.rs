@@ -31,3 +31,6 @@ pub use problem::{Limits, Problem, Role};
 pub use search::{Search, Turn};
 pub use settings::{Method, Settings};
 pub use worker::Worker;
+
+#[cfg(test)]
+mod tests;

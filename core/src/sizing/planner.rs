@@ -4,13 +4,16 @@
 //! range, and the [`Pool`] keeps what worked. Tasks start short and lengthen as the search goes on,
 //! so that it has a good answer whenever it is stopped.
 
-use super::anneal::{District, Schedule};
-use super::front::Front;
+use super::anneal::{Aim, District, Schedule};
+use super::front::{Front, FrontPoint};
 use super::pool::Pool;
 use super::tree::{Recipe, STEPS_WITHOUT_PROOF};
 use super::{Method, Problem, Role, Settings, Size, Verdict};
 use crate::memory::Arena;
 use crate::random::Random;
+
+/// More pipes than this have too many limits that bind for one anneal's model.
+const LARGE_PIPES: usize = 1500;
 
 /// A piece of work that one worker does alone.
 #[derive(Clone, Copy)]
@@ -119,15 +122,22 @@ impl<'m> Planner<'m> {
     }
 
     fn lower_cost(&mut self, designs: Designs) -> Task {
-        let kind = self.random.unit();
-        if self.pool.len() < 4 && self.tasks < 32 || self.pool.len() == 0 || kind < 0.25 {
+        let mut kind = self.random.unit();
+        // A large network gains most from a better forest, and there is time to refine only one design.
+        let is_focused = self.is_large() && self.pool.len() > 0;
+        if is_focused {
+            kind = self.random.between(0.15, 0.8);
+        }
+        let is_early =
+            if self.is_large() { self.tasks <= 4 } else { self.pool.len() < 4 && self.tasks < 32 };
+        if is_early || self.pool.len() == 0 || kind < 0.25 {
             // Tanks and controls can make a tree a poor start, so some anneals go without one.
             let is_plain = self.problem.has_memory() && self.tasks.is_multiple_of(2);
             let recipe = (!is_plain).then(|| self.recipe([60.0, 200.0], [0.7, 10.0]));
             let heats = if self.tasks == 1 { [0.2, 0.5] } else { [0.3, 5.0] };
             return self.improve(recipe, heats, District::WHOLE);
         }
-        let parent = self.pool.draw(&mut self.random);
+        let parent = if is_focused { 0 } else { self.pool.draw(&mut self.random) };
         designs.start.copy_from_slice(self.pool.get(parent).1);
         if kind < 0.35 {
             let recipe = self.recipe([20.0, 100.0], [0.04, 0.7]);
@@ -140,7 +150,7 @@ impl<'m> Planner<'m> {
         } else if kind < 0.8 || self.pool.len() == 1 {
             let is_enlarged = |link: usize| designs.start[link] > self.problem.smallest(link);
             let district = self.district(is_enlarged);
-            self.improve(None, [0.5, 8.0], district)
+            self.improve(None, if is_focused { [0.2, 2.0] } else { [0.5, 8.0] }, district)
         } else {
             let other = (parent + 1 + self.random.below(self.pool.len() - 1)) % self.pool.len();
             designs.donor.copy_from_slice(self.pool.get(other).1);
@@ -152,35 +162,55 @@ impl<'m> Planner<'m> {
     }
 
     fn extend_front(&mut self, front: &Front, start: &mut [Size]) -> Task {
-        let mut least_resilience = 1.0;
-        let mut heats = [0.05, 0.3];
-        if let Some(last) = front.len().checked_sub(1) {
-            let [low, high] = [0, last].map(|index| front.point(index));
-            let span = (high.resilience - low.resilience).max(0.01);
-            // Aims are spread evenly over the resilience, the cost or the points, by turns.
-            let share = self.random.between(0.0, 1.02);
-            let index = match self.random.below(3) {
-                0 => front.count_while(|it| it[1] < low.resilience + share * span),
-                1 => front.count_while(|it| it[0] < low.cost + share * (high.cost - low.cost)),
-                _ => (share * front.len() as f64) as usize,
-            };
-            let point = front.point(index.min(last));
-            start.copy_from_slice(point.design);
+        let Some(last) = front.len().checked_sub(1) else {
+            return self.aim(Aim::AtLeast(0.0), [0.05, 0.3]);
+        };
+        let [low, high] = [0, last].map(|index| front.point(index));
+        // At a price, an anneal can leave the known front far behind, and lengthen it.
+        if self.random.chance(0.2) {
+            let price = (low.cost + 1e-9) * self.random.between_powers(0.3, 1000.0);
+            let energy = |point: &FrontPoint| point.cost - price * point.resilience;
+            let best = front.points().min_by(|a, b| energy(a).total_cmp(&energy(b)));
+            start.copy_from_slice(best.unwrap_or(high).design);
             if self.random.chance(0.5) {
-                let moves =
-                    self.length() * self.decisions as f64 / 2.0 / self.problem.solve_work() as f64;
-                let temperature = span * self.random.between_powers(3e-5, 3e-3);
-                return Task::Ramble { moves: moves as u64, temperature };
+                // Pipes that grow one at a time would lose their likeness on the way.
+                let largest = self.problem.catalogue().largest();
+                let least = Size(1 + self.random.below(largest.0.into()) as u8);
+                self.problem.sized_links().for_each(|link| start[link] = start[link].max(least));
             }
-            let below = front.point(index.min(last).saturating_sub(1)).resilience;
-            let top = point.resilience + if index > last { 0.05 * span } else { 0.0 };
-            (least_resilience, heats) = (self.random.between(below, top), [0.05, 3.0]);
+            return self.aim(Aim::Price(price), [0.05, 3.0]);
         }
+        let span = (high.resilience - low.resilience).max(0.01);
+        // The other tasks are spread evenly over the resilience, the cost or the points, by turns.
+        let share = self.random.between(0.0, 1.02);
+        let index = match self.random.below(3) {
+            0 => front.count_while(|it| it[1] < low.resilience + share * span),
+            1 => front.count_while(|it| it[0] < low.cost + share * (high.cost - low.cost)),
+            _ => (share * front.len() as f64) as usize,
+        };
+        let point = front.point(index.min(last));
+        start.copy_from_slice(point.design);
+        if self.random.chance(0.5) {
+            let moves =
+                self.length() * self.decisions as f64 / 2.0 / self.problem.solve_work() as f64;
+            let temperature = span * self.random.between_powers(3e-5, 3e-3);
+            return Task::Ramble { moves: moves as u64, temperature };
+        }
+        let below = front.point(index.min(last).saturating_sub(1)).resilience;
+        let least = self.random.between(below, point.resilience);
+        self.aim(Aim::AtLeast(least), [0.05, 3.0])
+    }
+
+    fn aim(&mut self, aim: Aim, heats: [f64; 2]) -> Task {
         let mut task = self.improve(None, heats, District::WHOLE);
         if let Task::Improve { schedule, .. } = &mut task {
-            schedule.least_resilience = Some(least_resilience);
+            schedule.aim = Some(aim);
         }
         task
+    }
+
+    fn is_large(&self) -> bool {
+        self.decisions > LARGE_PIPES
     }
 
     /// The work that a full anneal now spends on each pipe.
@@ -198,8 +228,14 @@ impl<'m> Planner<'m> {
             sweeps: self.random.between_powers(sweeps[0], sweeps[1]) as u32,
             heat: self.random.between_powers(heats[0], heats[1]) as f32,
             price_floor: self.random.between_powers(0.05, 0.4) as f32,
-            steps: (self.length() as usize).min(STEPS_WITHOUT_PROOF),
-            passes: 2 + self.random.below(3) as u32,
+            steps: Some((self.length() as usize).min(STEPS_WITHOUT_PROOF)),
+            passes: if self.problem.has_fixed_flows() {
+                1
+            } else {
+                2 + self.random.below(3) as u32
+            },
+            // An anneal mends a small miss better, but it cannot mend many, or large ones.
+            mends: if self.is_large() || !self.problem.is_steady() { 12 } else { 0 },
         }
     }
 
@@ -209,10 +245,18 @@ impl<'m> Planner<'m> {
         let mut draws = (0..4 * links).map(|_| self.random.below(links));
         let centre = draws.find(|&link| self.problem.role(link) != Role::Fixed && is_wanted(link));
         let share = self.random.between_powers(0.05, 0.6);
-        District { centre, pipes: 8 + (share * self.decisions as f64) as usize, grafted: 0 }
+        District {
+            centre,
+            pipes: 8 + (share * self.decisions.min(LARGE_PIPES) as f64) as usize,
+            grafted: 0,
+        }
     }
 
-    fn improve(&mut self, recipe: Option<Recipe>, heats: [f64; 2], district: District) -> Task {
+    fn improve(&mut self, recipe: Option<Recipe>, heats: [f64; 2], mut district: District) -> Task {
+        if self.is_large() && district.centre.is_none() && (recipe.is_some() || self.pool.len() > 0)
+        {
+            district = self.district(|_| true);
+        }
         let heat = self.random.between_powers(heats[0], heats[1]);
         let pipes = district.pipes.min(self.decisions) + self.decisions / 8;
         let cooling = libm::log(heat / Schedule::LAST_HEAT) / 5.0;
@@ -220,7 +264,7 @@ impl<'m> Planner<'m> {
             work: (self.length() * pipes as f64 * cooling) as u64,
             heat,
             district,
-            least_resilience: None,
+            aim: None,
             to_beat: if self.pool.len() > 0 { self.pool.get(0).0 } else { Verdict::NONE },
         };
         Task::Improve { recipe, schedule }

@@ -1,5 +1,6 @@
 //! How large a search's models are, for the memory that the caller grants.
 
+use super::tree::STEPS_WITHOUT_PROOF;
 use super::{Method, Problem, Settings};
 
 #[derive(Clone, Copy)]
@@ -22,17 +23,20 @@ impl Room {
         settings: &Settings,
         bytes: impl Fn(&Self) -> usize,
     ) -> Self {
-        // Only a proof for a tree needs long curves.
-        let longest =
-            if problem.has_fixed_flows() { usize::MAX } else { super::tree::STEPS_WITHOUT_PROOF };
+        // Only a proof for a tree needs long curves. They tend to grow as the square of its pipes.
+        let pipes = if problem.has_fixed_flows() { problem.sized_links().count() } else { 0 };
+        let longest = STEPS_WITHOUT_PROOF + pipes.min(1 << 13).pow(2) * 16;
         let room = |(window_pipes, row_blocks, curve_steps): (usize, usize, usize)| Self {
             is_ils: matches!(settings.method, Method::Ils { .. }),
             points: if let Method::Front { points } = settings.method { points.max(2) } else { 0 },
             window_pipes,
-            row_blocks: row_blocks.min(8),
-            curve_steps: curve_steps.min(longest),
+            row_blocks,
+            curve_steps,
         };
-        let long_curves = (0..11).map(|halvings| (1 << 15, 8, 1 << (21 - halvings)));
+        let lengths = core::iter::successors(Some(longest.min(1 << 25)), |&steps| {
+            (steps > STEPS_WITHOUT_PROOF).then(|| (steps / 8 * 7).max(STEPS_WITHOUT_PROOF))
+        });
+        let long_curves = lengths.map(|steps| (1 << 15, 8, steps));
         let small = [
             (1 << 13, 8, 1000),
             (2048, 8, 400),

@@ -36,13 +36,13 @@ pub struct Settings {
     /// the search goes on until the caller stops. [`Method::Ils`] counts iterations instead.
     pub effort: f64,
     /// The most that the blocks of the search and of one worker should take together. With less, the
-    /// search keeps smaller models; it takes more only if the smallest need it. The default is 64 MiB.
+    /// search keeps smaller models; it takes more only if the smallest need it. The default is 128 MiB.
     pub memory_bytes: usize,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { method: Method::Anneal, seed: 1, effort: 1.0, memory_bytes: 64 << 20 }
+        Self { method: Method::Anneal, seed: 1, effort: 1.0, memory_bytes: 128 << 20 }
     }
 }
 

@@ -16,10 +16,19 @@ enum Stage {
     Idle,
     Given(Task),
     Iterating,
-    Planting { passes_left: u32, then: Schedule },
+    Planting(Planting),
     Annealing,
     Rambling(Ramble),
     Done,
+}
+
+/// A tree design in the making.
+#[derive(Clone, Copy)]
+struct Planting {
+    recipe: Recipe,
+    /// The passes and mends that are done.
+    sizings: u32,
+    then: Schedule,
 }
 
 /// What the default search works with.
@@ -129,10 +138,10 @@ impl<'m> Worker<'m> {
                 return 0;
             }
             (Stage::Iterating, Some(ils), _) => (ils.step(evaluator, &mut harvest.best), 0),
-            (&mut Stage::Planting { passes_left, then }, _, Some(tools)) => {
+            (&mut Stage::Planting(planting), _, Some(tools)) => {
                 let work = tools.planter.step(self.draft);
                 if work.is_none() {
-                    self.stage = self.judge_tree(passes_left, then).unwrap_or(Stage::Done);
+                    self.stage = self.judge_tree(planting).unwrap_or(Stage::Done);
                 }
                 return work.unwrap_or(0) as u64;
             }
@@ -176,12 +185,14 @@ impl<'m> Worker<'m> {
         let Tools { planter, annealer } = self.tools.as_mut()?;
         let period = annealer.cases.solve_worst(&mut self.evaluator).ok()?;
         planter.begin(self.evaluator.solver(), period, self.draft, recipe, self.seed);
-        Some(Stage::Planting { passes_left: recipe.passes - 1, then })
+        Some(Stage::Planting(Planting { recipe, sizings: 0, then }))
     }
 
-    fn judge_tree(&mut self, passes_left: u32, then: Schedule) -> Option<Stage> {
+    fn judge_tree(&mut self, mut planting: Planting) -> Option<Stage> {
         let Self { evaluator, harvest, .. } = self;
         let Tools { planter, annealer } = self.tools.as_mut()?;
+        let Planting { recipe, then, .. } = planting;
+        let is_stuck = planting.sizings >= recipe.passes && self.draft == evaluator.design();
         evaluator.install_all(self.draft);
         let (verdict, resilience) = evaluator.assess();
         // The program leaves out some kinds of limit. If its optimum keeps them too, none is cheaper.
@@ -193,12 +204,19 @@ impl<'m> Worker<'m> {
         if verdict.is_better_than(&then.to_beat) {
             harvest.offer(self.draft, verdict, resilience);
         }
-        if passes_left == 0 || evaluator.problem.has_fixed_flows() {
+        planting.sizings += 1;
+        let mends = planting.sizings.saturating_sub(recipe.passes);
+        if planting.sizings < recipe.passes {
+            annealer.cases.solve(evaluator, 0).ok()?;
+            planter.begin_again(evaluator.solver(), self.draft);
+        } else if !verdict.is_feasible() && !is_stuck && mends < recipe.mends {
+            let period = annealer.cases.solve_worst(evaluator).ok()?;
+            let reserve_m = 0.3 * f64::from(1 + mends);
+            planter.begin_mending(evaluator.solver(), period, self.draft, reserve_m);
+        } else {
             return self.anneal(then);
         }
-        annealer.cases.solve(evaluator, 0).ok()?;
-        planter.begin_again(evaluator.solver(), self.draft);
-        Some(Stage::Planting { passes_left: passes_left - 1, then })
+        Some(Stage::Planting(planting))
     }
 
     fn anneal(&mut self, schedule: Schedule) -> Option<Stage> {

@@ -9,6 +9,14 @@ pub(super) struct Point {
     pub(super) resilience: f64,
 }
 
+/// How an anneal for a point of the front values resilience.
+#[derive(Clone, Copy)]
+pub(in crate::sizing) enum Aim {
+    AtLeast(f64),
+    /// What a resilience of 1 is worth.
+    Price(f64),
+}
+
 #[derive(Default)]
 pub(super) struct Energy {
     /// The penalty on a metre of violation.
@@ -16,16 +24,23 @@ pub(super) struct Energy {
     per_drawdown_m: f64,
     per_resilience: f64,
     least_resilience: Option<f64>,
+    resilience_price: f64,
 }
 
 impl Energy {
-    pub(super) fn new(step_cost: f64, cost: f64, least_resilience: Option<f64>) -> Self {
+    pub(super) fn new(step_cost: f64, cost: f64, limit: Option<f64>, aim: Option<Aim>) -> Self {
+        let (least_resilience, resilience_price) = match aim {
+            None => (limit, 0.0),
+            Some(Aim::AtLeast(least)) => (Some(limit.map_or(least, |it| it.max(least))), 0.0),
+            Some(Aim::Price(price)) => (Some(limit.unwrap_or(-1.0)), price),
+        };
         let per_m = 8.0 * step_cost;
         Self {
             per_m,
             per_drawdown_m: per_m,
             per_resilience: 3.0 * (cost + step_cost),
             least_resilience,
+            resilience_price,
         }
     }
 
@@ -40,14 +55,16 @@ impl Energy {
 
     #[inline(always)]
     pub(super) fn of_resilience(&self, resilience: f64) -> f64 {
-        self.least_resilience
-            .map_or(0.0, |least| self.per_resilience * (least - resilience).max(0.0))
+        let lack = |target: f64| (target - resilience).max(0.0);
+        self.least_resilience.map_or(0.0, |least| {
+            self.per_resilience * lack(least) + self.resilience_price * lack(1.0)
+        })
     }
 
     /// Moves each penalty, by up to `pace` of itself. `lacking_share` is how much more often the
     /// walk should keep its pressures and velocities.
     pub(super) fn adapt(&mut self, at: &Point, lacking_share: f64, pace: f64, temperature: f64) {
-        let is_resilient = self.of_resilience(at.resilience) == 0.0;
+        let is_resilient = self.least_resilience.is_none_or(|least| at.resilience >= least);
         for (penalty, lacking_share) in [
             (&mut self.per_m, lacking_share),
             (&mut self.per_drawdown_m, 0.7 - f64::from(at.drawdown_m == 0.0)),

@@ -21,6 +21,7 @@ use crate::memory::Arena;
 use crate::random::Random;
 use crate::simd::{LANES, vectorised};
 use cases::{Cases, Standing};
+pub(super) use energy::Aim;
 use energy::{Energy, Point};
 use model::{Model, Shape};
 use moves::Moves;
@@ -42,8 +43,7 @@ pub(super) struct Schedule {
     /// The first temperature, over the mean cost of one step in size.
     pub(super) heat: f64,
     pub(super) district: District,
-    /// A resilience to keep to, for a point of the front.
-    pub(super) least_resilience: Option<f64>,
+    pub(super) aim: Option<Aim>,
     /// Until half way, a design is of interest only if it is better than this. So an anneal that
     /// starts at a good design hands in another.
     pub(super) to_beat: Verdict,
@@ -71,6 +71,8 @@ pub(super) struct Annealer<'m> {
     anchor: Point,
     /// How many pipes a round may leave changed.
     stride: f64,
+    /// Whether the model has yet to be caught out. Until then the stride grows fast.
+    is_trusted: bool,
     work_done: u64,
     rounds: u32,
 }
@@ -100,13 +102,14 @@ impl<'m> Annealer<'m> {
                 work: 0,
                 heat: 0.0,
                 district: District::WHOLE,
-                least_resilience: None,
+                aim: None,
                 to_beat: Verdict::NONE,
             },
             step_cost: 0.0,
             energy: Energy::default(),
             anchor: Point::default(),
             stride: 0.0,
+            is_trusted: true,
             work_done: 0,
             rounds: 0,
         }
@@ -121,7 +124,7 @@ impl<'m> Annealer<'m> {
         seed: u64,
     ) -> Result<(), SolveError> {
         (self.random, self.schedule) = (Random::new(seed), schedule);
-        (self.stride, self.work_done, self.rounds) = (4.0, 0, 0);
+        (self.stride, self.is_trusted, self.work_done, self.rounds) = (4.0, true, 0, 0);
         self.design.copy_from_slice(evaluator.design());
         self.move_window();
         for pipe in self
@@ -135,9 +138,13 @@ impl<'m> Annealer<'m> {
         self.install(evaluator);
         self.moves.start(self.problem.catalogue());
         self.step_cost = self.moves.step_cost(&self.window, self.design);
-        let least_resilience = [schedule.least_resilience, self.problem.limits().min_resilience];
-        let least_resilience = least_resilience.into_iter().flatten().reduce(f64::max);
-        self.energy = Energy::new(self.step_cost, self.problem.cost(self.design), least_resilience);
+        if let Some(Aim::Price(price)) = schedule.aim {
+            // A step also makes the pipes at two nodes less alike, which may cost more than it.
+            self.step_cost += 0.03 * price / self.problem.network().nodes().len() as f64;
+        }
+        let limit = self.problem.limits().min_resilience;
+        self.energy =
+            Energy::new(self.step_cost, self.problem.cost(self.design), limit, schedule.aim);
         self.cases.clear(!self.surpluses.is_empty());
         let standing = self.cases.review(evaluator)?;
         self.re_anchor(evaluator, self.point(&standing))
@@ -248,7 +255,14 @@ impl<'m> Annealer<'m> {
         let allowance = (3.0 + 0.05 * f64::from(walk.changed)) * temperature;
         let is_honest = rise - walk.predicted_rise.max(0.0) <= allowance;
         if f64::from(walk.changed) >= libm::floor(self.stride) || !is_honest {
-            let factor = if is_honest { 1.0 + 0.08 } else { 0.88 };
+            self.is_trusted &= is_honest;
+            let factor = if self.is_trusted {
+                1.4
+            } else if is_honest {
+                1.08
+            } else {
+                0.88
+            };
             self.stride = (self.stride * factor).clamp(1.0, self.window.pipes.len().max(1) as f64);
         }
         if let Some(point) = reached.filter(|_| is_honest || self.cases.changed) {

@@ -2,26 +2,25 @@
 //!
 //! Heads are whole nanometres, so that adding a loss and taking it off again is exact.
 
-use crate::memory::List;
+use crate::memory::{Full, List};
 use crate::sizing::Size;
 use bytemuck::{Pod, Zeroable};
 
 /// The cost from one head up to the next step's. Below a curve's first step it is infinite.
 #[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
+#[repr(C, packed)]
 pub(super) struct Step {
     pub(super) from_nm: i64,
     pub(super) cost: f64,
     /// The size of the top pipe that gives this cost.
     pub(super) size: Size,
-    unused: [u8; 7],
 }
 
 impl Step {
     const NOWHERE: Self = Self::new(i64::MAX, f64::INFINITY, Size::NONE);
 
     pub(super) const fn new(from_nm: i64, cost: f64, size: Size) -> Self {
-        Self { from_nm, cost, size, unused: [0; 7] }
+        Self { from_nm, cost, size }
     }
 }
 
@@ -32,7 +31,7 @@ pub(super) fn nanometres(metres: f64) -> i64 {
     ((metres * 1e9) as i64).clamp(-FAR_NM, FAR_NM)
 }
 
-/// Writes `join` of two curves at every head up to `top_nm`. `out` has room for the steps of both.
+/// Writes `join` of two curves at every head up to `top_nm`.
 #[inline(always)]
 fn merge(
     first: &[Step],
@@ -40,7 +39,7 @@ fn merge(
     top_nm: i64,
     out: &mut List<Step>,
     join: impl Fn(Step, Step) -> (f64, Size),
-) {
+) -> Result<(), Full> {
     let (mut a, mut b, mut last) = (Step::NOWHERE, Step::NOWHERE, (f64::INFINITY, Size::NONE));
     let (mut i, mut j) = (0, 0);
     out.clear();
@@ -49,29 +48,40 @@ fn merge(
         let next_b = second(j).unwrap_or(Step::NOWHERE);
         let from_nm = next_a.from_nm.min(next_b.from_nm);
         if from_nm > top_nm {
-            return;
+            return Ok(());
         }
         (a, i) = if next_a.from_nm == from_nm { (next_a, i + 1) } else { (a, i) };
         (b, j) = if next_b.from_nm == from_nm { (next_b, j + 1) } else { (b, j) };
         let joined = join(a, b);
         if joined != last && joined.0.min(last.0) < f64::INFINITY {
-            out.add(Step::new(from_nm, joined.0, joined.1));
+            out.push(Step::new(from_nm, joined.0, joined.1))?;
             last = joined;
         }
     }
 }
 
 /// The curve of two subtrees that hang from one node.
-pub(super) fn add(first: &[Step], second: &[Step], top_nm: i64, out: &mut List<Step>) {
-    merge(first, |j| second.get(j).copied(), top_nm, out, |a, b| (a.cost + b.cost, Size::NONE));
+pub(super) fn add(
+    first: &[Step],
+    second: &[Step],
+    top_nm: i64,
+    out: &mut List<Step>,
+) -> Result<(), Full> {
+    merge(first, |j| second.get(j).copied(), top_nm, out, |a, b| (a.cost + b.cost, Size::NONE))
 }
 
 /// The cheaper of `best`, and of `below` behind a pipe whose loss, cost and size are `pipe`'s.
-pub(super) fn offer(best: &[Step], below: &[Step], pipe: Step, top_nm: i64, out: &mut List<Step>) {
+pub(super) fn offer(
+    best: &[Step],
+    below: &[Step],
+    pipe: Step,
+    top_nm: i64,
+    out: &mut List<Step>,
+) -> Result<(), Full> {
     let behind = |it: &Step| Step::new(it.from_nm + pipe.from_nm, it.cost + pipe.cost, pipe.size);
     let cheaper =
         |a: Step, b: Step| if b.cost < a.cost { (b.cost, b.size) } else { (a.cost, a.size) };
-    merge(best, |j| below.get(j).map(behind), top_nm, out, cheaper);
+    merge(best, |j| below.get(j).map(behind), top_nm, out, cheaper)
 }
 
 /// Drops steps until at most `most` are left. That only ever raises the cost at a head.

@@ -3,7 +3,7 @@
 use crate::hydraulics::Solver;
 use crate::memory::{Arena, List};
 use crate::network::LinkStatus;
-use crate::sizing::{Problem, Role};
+use crate::sizing::{Problem, Role, Size};
 use bytemuck::{Pod, Zeroable};
 
 /// The feed of a source, or of a node that no source reaches.
@@ -33,6 +33,8 @@ pub(super) struct Forest<'m> {
     pub(super) twigs: &'m mut [Twig],
     /// The nodes that have a feed, each after all of its subtree.
     pub(super) order: List<'m, u32>,
+    /// By node: the least size that its feed may get.
+    pub(super) floors: &'m mut [Size],
     queue: List<'m, u32>,
     /// The links that could carry water but feed no node.
     pub(super) chords: List<'m, u32>,
@@ -45,6 +47,7 @@ impl<'m> Forest<'m> {
             problem,
             twigs: arena.take(nodes),
             order: arena.list(nodes),
+            floors: arena.take(nodes),
             queue: arena.list(nodes),
             chords: arena.list(links),
         }

@@ -28,23 +28,25 @@ pub(super) struct Recipe {
     pub(super) heat: f32,
     /// The least price of a node's pressure, over the mean.
     pub(super) price_floor: f32,
-    /// The most steps that a cost curve keeps.
-    pub(super) steps: usize,
+    /// The most steps that a cost curve keeps; `None` for all, which can give a proof.
+    pub(super) steps: Option<usize>,
     /// How often the forest is sized, each time with the chords' flows of the time before.
     pub(super) passes: u32,
+    /// How often, at most, a design that then misses a limit is mended by enlarging pipes.
+    pub(super) mends: u32,
 }
 
 impl Recipe {
     pub(super) const EXACT: Self =
-        Self { sweeps: 0, heat: 0.0, price_floor: 0.0, steps: usize::MAX, passes: 1 };
+        Self { sweeps: 0, heat: 0.0, price_floor: 0.0, steps: None, passes: 1, mends: 0 };
 
     /// About how many moves of an anneal it is worth. A proof is not charged for.
     pub(super) fn work(&self, problem: &Problem) -> f64 {
         let (nodes, links) = (problem.network().nodes().len(), problem.network().links().len());
         let routing =
             f64::from(self.sweeps) * (nodes / 2 + 12 * links.saturating_sub(nodes)) as f64;
-        let steps = if self.steps == Self::EXACT.steps { 0 } else { self.steps };
-        routing + f64::from(self.passes) * (nodes * (16 + steps / 12)) as f64
+        let steps = self.steps.unwrap_or(0);
+        routing + f64::from(self.passes + self.mends / 4) * (nodes * (16 + steps / 12)) as f64
     }
 }
 
@@ -58,6 +60,7 @@ pub(super) struct Planter<'m> {
     recipe: Recipe,
     period: Period,
     sweeps_done: u32,
+    is_mending: bool,
     random: Random,
 }
 
@@ -70,6 +73,7 @@ impl<'m> Planter<'m> {
             recipe: Recipe::default(),
             period: Period::default(),
             sweeps_done: 0,
+            is_mending: false,
             random: Random::new(0),
         }
     }
@@ -85,6 +89,8 @@ impl<'m> Planter<'m> {
     ) {
         let problem = self.forest.problem;
         self.forest.follow(solver);
+        self.forest.floors.fill(Size::NONE);
+        (self.is_mending, self.program.reserve_m) = (false, 0.0);
         (self.recipe, self.period, self.sweeps_done, self.random) =
             (recipe, period, 0, Random::new(seed));
         if recipe.sweeps > 0 && !self.forest.chords.is_empty() {
@@ -93,6 +99,25 @@ impl<'m> Planter<'m> {
         } else {
             self.begin_again(solver, design);
         }
+    }
+
+    /// Begins to find the cheapest enlargement of `design` that keeps the limits in `period`, which
+    /// `solver` has solved. Chords will then carry other flows, and `reserve_m` allows for that.
+    pub(super) fn begin_mending(
+        &mut self,
+        solver: &Solver,
+        period: Period,
+        design: &[Size],
+        reserve_m: f64,
+    ) {
+        self.forest.follow(solver);
+        for (floor, twig) in self.forest.floors.iter_mut().zip(&*self.forest.twigs) {
+            *floor = design.get(twig.feed as usize).copied().unwrap_or_default();
+        }
+        (self.period, self.is_mending, self.program.reserve_m) = (period, true, reserve_m);
+        self.forest.load(solver, |_| true);
+        self.forest.arrange();
+        self.begin_sizing();
     }
 
     /// Sizes the same forest again, allowing for what its chords carry in `solver`'s solution.
@@ -131,14 +156,14 @@ impl<'m> Planter<'m> {
             return Some(4 + work / 24);
         }
         let problem = self.forest.problem;
-        for link in problem.sized_links() {
+        for link in problem.sized_links().filter(|_| !self.is_mending) {
             let ends = problem.network().links()[link].ends();
             if ends.iter().all(|&node| self.forest.twigs[node].feed != link as u32) {
                 design[link] = problem.smallest(link);
             }
         }
         let grouped = problem.level_groups(design);
-        self.program.is_exact &= grouped == 0;
+        self.program.is_exact &= grouped == 0 && !self.is_mending;
         None
     }
 

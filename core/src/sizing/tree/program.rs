@@ -8,13 +8,13 @@
 use super::curve::{self, FAR_NM, Step, nanometres};
 use super::forest::{Forest, NO_FEED};
 use crate::hydraulics::Friction;
-use crate::memory::{Arena, List};
+use crate::memory::{Arena, Full, List};
 use crate::network::bore_area_m2;
 use crate::sizing::limits::SLACK;
 use crate::sizing::{Period, Problem, Role, Size};
 use bytemuck::{Pod, Zeroable};
 
-/// Once a proof is lost, curves longer than this gain too little for their time.
+/// Unless they give a proof, curves longer than this gain too little for their time.
 pub(in crate::sizing) const STEPS_WITHOUT_PROOF: usize = 2000;
 
 /// A curve on the stack, which is the sum of a node's finished branches.
@@ -44,6 +44,10 @@ pub(super) struct Program<'m> {
     policy_sizes: &'m mut [Size],
     policies: u64,
     period: Period,
+    /// What a node that fell short of its minimum pressure is to have above it.
+    pub(super) reserve_m: f64,
+    /// The length that there is always room for, and that to which curves are being thinned.
+    thinned_steps: usize,
     most_steps: usize,
     /// The nodes before this place in the order are undecided.
     undecided: usize,
@@ -56,17 +60,22 @@ impl<'m> Program<'m> {
     /// Room for curves of `steps` steps.
     pub(super) fn layout(arena: &mut Arena<'m>, problem: &Problem, steps: usize) -> Self {
         let nodes = problem.network().nodes().len();
-        let policies = (steps * (4 + nodes / 16)).min(4 * steps + (1 << 20));
+        // Thinned curves always fit. Longer ones are tried whole, and given up if they do not.
+        let thinned = steps.min(STEPS_WITHOUT_PROOF);
+        let stack = (thinned * nodes.max(2).ilog2() as usize).max(steps);
+        let policies = (thinned * (4 + nodes / 16)).min(1 << 20).max(2 * steps);
         Self {
             friction: Friction::new(problem.network().options()),
             slots: arena.take(nodes),
-            stack: arena.untouched_list(steps * nodes.max(2).ilog2() as usize),
+            stack: arena.untouched_list(stack),
             open: heapless::Vec::new(),
-            curves: [(); 3].map(|()| arena.untouched_list(3 * steps + 2)),
+            curves: [(); 3].map(|()| arena.untouched_list(steps.max(3 * thinned + 2))),
             policy_heads_nm: arena.take_untouched(policies),
             policy_sizes: arena.take_untouched(policies),
             policies: 0,
             period: Period::default(),
+            reserve_m: 0.0,
+            thinned_steps: thinned,
             most_steps: 0,
             undecided: 0,
             next: 0,
@@ -74,11 +83,12 @@ impl<'m> Program<'m> {
         }
     }
 
-    pub(super) fn begin(&mut self, forest: &Forest, period: Period, most_steps: usize) {
+    /// Curves are thinned to `most_steps`, or kept whole if that is `None` and they fit.
+    pub(super) fn begin(&mut self, forest: &Forest, period: Period, most_steps: Option<usize>) {
         for (slot, twig) in self.slots.iter_mut().zip(&*forest.twigs) {
             slot.top_nm = nanometres(twig.solved_head_m);
         }
-        self.most_steps = most_steps.min(self.curves[0].capacity() / 3);
+        self.most_steps = most_steps.map_or(usize::MAX, |steps| steps.min(self.thinned_steps));
         (self.period, self.undecided, self.is_exact) = (period, forest.order.len(), true);
         self.begin_pass(forest);
     }
@@ -90,6 +100,8 @@ impl<'m> Program<'m> {
             let top_nm = above_nm - losses_nm.min().unwrap_or(0);
             self.slots[node as usize].top_nm = top_nm.clamp(-FAR_NM, FAR_NM);
         }
+        self.stack.clear();
+        self.open.clear();
         (self.next, self.policies) = (0, 0);
     }
 
@@ -102,7 +114,8 @@ impl<'m> Program<'m> {
         let (problem, twig, friction) = (forest.problem, forest.twigs[node], self.friction);
         let (index, largest) = (twig.feed as usize, problem.catalogue().largest());
         let link = &problem.network().links()[index];
-        let sizes = if problem.role(index) == Role::Fixed { 0..=0 } else { 1..=largest.0 };
+        let least = forest.floors[node].0.max(1);
+        let sizes = if problem.role(index) == Role::Fixed { 0..=0 } else { least..=largest.0 };
         let least_area_m2 =
             twig.flow_m3s.abs() / (problem.max_velocity_in(self.period) + SLACK / 2.0);
         let solved_loss_m = forest.twigs[twig.parent as usize].solved_head_m - twig.solved_head_m;
@@ -128,26 +141,34 @@ impl<'m> Program<'m> {
     pub(super) fn step(&mut self, forest: &Forest, design: &mut [Size]) -> Option<usize> {
         if self.next < self.undecided {
             self.next += 1;
-            return Some(self.take_in(forest, forest.order[self.next - 1] as usize));
+            let work = self.take_in(forest, forest.order[self.next - 1] as usize);
+            if work.is_err() {
+                debug_assert!(self.most_steps > self.thinned_steps, "thinned curves fit");
+                self.most_steps = self.thinned_steps;
+                self.begin_pass(forest);
+            }
+            return Some(work.unwrap_or(0));
         }
         self.decide(forest, design);
         self.begin_pass(forest);
         (self.undecided > 0).then_some(forest.order.len())
     }
 
-    fn take_in(&mut self, forest: &Forest, node: usize) -> usize {
+    fn take_in(&mut self, forest: &Forest, node: usize) -> Result<usize, Full> {
         let parent = forest.twigs[node].parent as usize;
         let (top_nm, above_nm) = (self.slots[node].top_nm, self.slots[parent].top_nm);
         let [below, best, spare] = &mut self.curves;
         let elevation_m = forest.problem.network().nodes()[node].elevation_m;
         let [min_m, max_m] = forest.problem.pressures_in(self.period, node);
-        let least_nm = nanometres(elevation_m + min_m - SLACK / 2.0).min(top_nm);
+        let shortfall_m = elevation_m + min_m - forest.twigs[node].solved_head_m;
+        let reserve_m = if shortfall_m > 0.0 { self.reserve_m } else { 0.0 };
+        let least_nm = nanometres(elevation_m + min_m + reserve_m - SLACK / 2.0).min(top_nm);
         let beyond_nm = nanometres(elevation_m + max_m + SLACK / 2.0).max(least_nm) + 1;
         let own =
             [(least_nm, 0.0), (beyond_nm, f64::INFINITY)].map(|(h, c)| Step::new(h, c, Size::NONE));
         let free = [Step::new(-FAR_NM, 0.0, Size::NONE)];
         let start = pop_if(&mut self.open, node);
-        curve::add(start.map_or(&free, |start| &self.stack[start..]), &own, top_nm, below);
+        curve::add(start.map_or(&free, |start| &self.stack[start..]), &own, top_nm, below)?;
         self.stack.truncate(start.unwrap_or(usize::MAX));
         if below.is_empty() {
             // The limits cannot all be kept, so the rest is sized for this node's alone.
@@ -161,10 +182,10 @@ impl<'m> Program<'m> {
         for choice in self.choices(forest, node) {
             let [below, best, spare] = &mut self.curves;
             if below[0].from_nm + choice.from_nm <= above_nm {
-                curve::offer(best, below, choice, above_nm, spare);
+                curve::offer(best, below, choice, above_nm, spare)?;
                 core::mem::swap(best, spare);
                 work += best.len();
-                self.limit(1, 2 * self.most_steps);
+                self.thin(self.most_steps.saturating_mul(2));
             }
         }
         self.slots[node].policy_start = self.policies;
@@ -179,23 +200,23 @@ impl<'m> Program<'m> {
         if above.feed != NO_FEED && (above.place as usize) < self.undecided {
             if let Some(start) = pop_if(&mut self.open, parent) {
                 let [_, best, spare] = &mut self.curves;
-                curve::add(&self.stack[start..], best, above_nm, spare);
+                curve::add(&self.stack[start..], best, above_nm, spare)?;
                 core::mem::swap(best, spare);
                 self.stack.truncate(start);
             }
-            self.limit(1, self.most_steps);
+            self.thin(self.most_steps);
             let open = Open { node: parent as u32, start: self.stack.len() as u32 };
-            let fits = self.stack.extend(&self.curves[1]).is_ok() && self.open.push(open).is_ok();
-            debug_assert!(fits, "each open node has at most half the subtree of the one before");
+            self.stack.extend(&self.curves[1])?;
+            // Each open node has at most half the subtree of the one before, so few are open.
+            self.open.push(open).map_err(|_| Full)?;
         }
-        work
+        Ok(work)
     }
 
-    fn limit(&mut self, curve: usize, most_steps: usize) {
-        if self.curves[curve].len() > most_steps {
-            curve::thin(&mut self.curves[curve], most_steps);
+    fn thin(&mut self, most_steps: usize) {
+        if self.curves[1].len() > most_steps {
+            curve::thin(&mut self.curves[1], most_steps);
             self.is_exact = false;
-            self.most_steps = self.most_steps.min(STEPS_WITHOUT_PROOF);
         }
     }
 

@@ -237,12 +237,12 @@ impl<'m> Router<'m> {
         self.paths.iter_mut().for_each(List::clear);
         tips.iter().for_each(|&tip| self.accounts[tip as usize].visit = self.swaps);
         while tips.iter().any(|&tip| forest.twigs[tip as usize].feed != NO_FEED) {
-            for side in 0..2 {
-                let twig = &forest.twigs[tips[side] as usize];
+            for (side, tip) in tips.iter_mut().enumerate() {
+                let twig = &forest.twigs[*tip as usize];
                 if twig.feed == NO_FEED {
                     continue;
                 }
-                self.paths[side].add(core::mem::replace(&mut tips[side], twig.parent));
+                self.paths[side].add(core::mem::replace(tip, twig.parent));
                 if core::mem::replace(&mut self.accounts[twig.parent as usize].visit, self.swaps)
                     == self.swaps
                 {
