@@ -99,8 +99,9 @@ fn check_original(network: &Network, bytes: &[u8]) {
     assert!(collect(|out| original.write_sized(network, &|_| None, out)) == bytes);
 
     let design = |link: usize| {
-        let pipe = SizedPipe { diameter_m: 0.254, roughness: 0.3048, is_open: link % 3 > 0 };
-        (network.links()[link].kind == LinkKind::Pipe && link % 4 > 0).then_some(pipe)
+        let pipe =
+            SizedPipe { diameter_m: 0.254, roughness: 0.3048, is_open: !link.is_multiple_of(3) };
+        (network.links()[link].kind == LinkKind::Pipe && !link.is_multiple_of(4)).then_some(pipe)
     };
     let mut block = Vec::new();
     let sized = read_ours(&collect(|out| original.write_sized(network, &design, out)), &mut block);
