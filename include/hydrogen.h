@@ -826,7 +826,7 @@
 #define HYDROGEN_SETTING_EFFORT 702
 
 // Setting key: the memory granted to the buffers of the search and one worker together. With less,
-// the search keeps smaller models; it takes more only if the smallest need it. Default 64 MiB.
+// the search keeps smaller models; it takes more only if the smallest need it. Default 128 MiB.
 #define HYDROGEN_SETTING_MEMORY_BYTES 703
 
 // Setting key: the perturbations of HYDROGEN_METHOD_ILS. Default 100.

@@ -68,7 +68,7 @@ pub struct SearchFlags {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 
-    /// The memory for a search on one thread, in bytes unless K, M or G follows [default: 64M]
+    /// The memory for a search on one thread, in bytes unless K, M or G follows [default: 128M]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     memory: Option<usize>,
 

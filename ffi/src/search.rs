@@ -17,7 +17,7 @@ pub const HYDROGEN_SETTING_SEED: i32 = 701;
 /// until the caller stops.
 pub const HYDROGEN_SETTING_EFFORT: i32 = 702;
 /// Setting key: the memory granted to the buffers of the search and one worker together. With less,
-/// the search keeps smaller models; it takes more only if the smallest need it. Default 64 MiB.
+/// the search keeps smaller models; it takes more only if the smallest need it. Default 128 MiB.
 pub const HYDROGEN_SETTING_MEMORY_BYTES: i32 = 703;
 /// Setting key: the perturbations of HYDROGEN_METHOD_ILS. Default 100.
 pub const HYDROGEN_SETTING_ILS_ITERATIONS: i32 = 704;
