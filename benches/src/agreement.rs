@@ -1,60 +1,74 @@
-//! Heads against those of real EPANET at tight accuracy, at every report time.
+//! Heads against those of real EPANET at tight accuracy, at time zero and at every report time.
 
 use crate::epanet::{Epanet, Project};
-use crate::support::{Result, epyt_networks, reference, simulate, table};
-use hydrogen_core::formats::Text;
-use hydrogen_core::hydraulics::{Simulation, Step};
-use std::collections::BTreeMap;
+use crate::support::{Result, epyt_networks, load, next_step, reference, saved, simulate, table};
+use hydrogen_core::hydraulics::{Simulation, Solver};
+use hydrogen_core::network::{LinkKind, LinkStatus, Network, Reference};
 use std::path::{Path, PathBuf};
 
-/// The tightest at which rounding still lets EPANET converge on most real models.
-pub const TIGHT_ACCURACY: f64 = 1e-7;
+/// EPANET's accuracies to try, and whether to [be patient](Project::be_patient). Rounding and
+/// restless check valves keep it from converging at the first on some models.
+const ATTEMPTS: [(f64, bool); 4] = [(1e-6, false), (1e-5, false), (1e-5, true), (1e-4, true)];
+const AT_START_M: f64 = 0.01;
+const OVERALL_M: f64 = 0.05;
+/// A pipe thinner than this is yet to be sized.
+const PLACEHOLDER_M: f64 = 1e-3;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The files to compare, in place of the reference networks and EPyT's
+    /// The files to compare, in place of our own models, the reference networks and EPyT's
     files: Vec<PathBuf>,
 }
 
-/// The heads of every node at each time that was solved.
-pub type Heads = BTreeMap<u32, Vec<f64>>;
+/// A reason to differ, and how the comparison removes it to show that there is no other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Cause {
+    /// Pipes have placeholder diameters. Both sides get real ones.
+    Placeholders,
+    /// Closed links shut some nodes off, so that no law fixes their heads. They are left out.
+    ShutIn,
+    /// EPANET leaves a pump of constant power idle, though it could run. HydroGen's is closed.
+    IdlePump,
+    /// EPANET drops what follows a pattern row's 39th factor. It gets a copy with shorter rows.
+    LongRows,
+}
 
 /// How one model compares.
 #[derive(Debug, Default)]
 struct Comparison {
+    accuracy: f64,
     nodes: usize,
     reports: usize,
     at_start_m: f64,
     overall_m: f64,
-    /// The node and time of the first difference above 5 cm.
-    first_miss: Option<(String, u32)>,
-    /// The first time at which EPANET did not converge.
-    unbalanced_s: Option<u32>,
-    /// The first time at which some demand could not be met.
-    unmet_s: Option<u32>,
+}
+
+impl Comparison {
+    fn agrees(&self) -> bool {
+        self.at_start_m <= AT_START_M && self.overall_m <= OVERALL_M
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result {
     let epanet = Epanet::load()?;
     table(
         "Greatest difference of head from EPANET 2.3.5",
-        "model | nodes | reports | at time zero (m) | overall (m) | notes",
+        "model | nodes | reports | EPANET's accuracy | at time zero (m) | overall (m) | causes removed",
     );
-    for path in if arguments.files.is_empty() { models()? } else { arguments.files.clone() } {
-        let name = name(&path);
-        match compare(epanet, &path) {
-            Err(error) => println!("| {name} | | | | | {error} |"),
-            Ok(it) => {
-                let notes = [
-                    it.first_miss
-                        .map(|(node, time_s)| format!("node {node} differs at {time_s} s")),
-                    it.unbalanced_s.map(|time_s| format!("EPANET is unbalanced at {time_s} s")),
-                    it.unmet_s.map(|time_s| format!("demand is unmet at {time_s} s")),
-                ];
-                let notes = notes.into_iter().flatten().collect::<Vec<_>>().join("; ");
-                let Comparison { nodes, reports, at_start_m, overall_m, .. } = it;
+    let mut files = arguments.files.clone();
+    if files.is_empty() {
+        files =
+            [own_models()?, models_in(vec![reference("benchmarks")?])?, public_models()?].concat();
+    }
+    for path in files {
+        match explain(epanet, &path) {
+            Err(error) => println!("| {} | | | | | | {error} |", name(&path)),
+            Ok((Comparison { accuracy, nodes, reports, at_start_m, overall_m }, causes)) => {
+                let causes: Vec<String> = causes.iter().map(|it| format!("{it:?}")).collect();
                 println!(
-                    "| {name} | {nodes} | {reports} | {at_start_m:.1e} | {overall_m:.1e} | {notes} |"
+                    "| {} | {nodes} | {reports} | {accuracy:.0e} | {at_start_m:.1e} | {overall_m:.1e} | {} |",
+                    name(&path),
+                    causes.join(", "),
                 );
             }
         }
@@ -62,12 +76,22 @@ pub fn run(arguments: &Arguments) -> Result {
     Ok(())
 }
 
+/// A file's own name, or its folder's for a sizing problem.
 fn name(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    let named = path.parent().filter(|_| path.ends_with("network.inp")).unwrap_or(path);
+    named.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-fn models() -> Result<Vec<PathBuf>> {
-    let (mut folders, mut files) = (vec![reference("networks")?, epyt_networks()?], Vec::new());
+fn own_models() -> Result<Vec<PathBuf>> {
+    models_in(vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("models")])
+}
+
+fn public_models() -> Result<Vec<PathBuf>> {
+    models_in(vec![reference("networks")?, epyt_networks()?])
+}
+
+fn models_in(mut folders: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
     while let Some(folder) = folders.pop() {
         for entry in folder.read_dir()? {
             let path = entry?.path();
@@ -82,65 +106,154 @@ fn models() -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Runs a project to its end. Returns its heads, and the first time at which it did not converge.
-pub fn epanet_heads(project: &mut Project, unit_m: f64) -> Result<(Heads, Option<u32>)> {
-    let (mut heads_m, mut unbalanced_s) = (Heads::new(), None);
-    loop {
-        let (time_s, has_converged) = project.solve()?;
-        unbalanced_s = unbalanced_s.or((!has_converged).then_some(time_s));
-        heads_m.insert(time_s, project.heads()?.iter().map(|head| head * unit_m).collect());
-        if !project.advance()? {
-            return Ok((heads_m, unbalanced_s));
-        }
-    }
-}
-
-/// The next step of a simulation, whether or not it meets every demand, and whether it does.
-pub fn next_step(simulation: &mut Simulation) -> Result<Option<(Step, bool)>> {
-    match simulation.step() {
-        Ok(step) => Ok(step.map(|step| (step, true))),
-        Err(error) if error.has_results() => Ok(Some((simulation.now(), false))),
-        Err(error) => {
-            let network = simulation.solver().network();
-            let link = error.link().map(|link| format!(" (link {})", Text(network.link_id(link))));
-            Err(format!("{error} at {} s{}", simulation.now().time_s, link.unwrap_or_default())
-                .into())
-        }
-    }
-}
-
-fn compare(epanet: Epanet, path: &Path) -> Result<Comparison> {
-    let mut it = Comparison::default();
-    simulate(path, |simulation| {
-        let network = simulation.solver().network();
-        let mut ours_m = Heads::new();
-        while let Some((step, is_met)) = next_step(simulation)? {
-            it.unmet_s = it.unmet_s.or((!is_met).then_some(step.time_s));
-            if step.is_report || step.time_s == 0 {
-                let heads_m = ours_m.entry(step.time_s).or_insert(vec![0.0; network.nodes().len()]);
-                simulation.solver().heads_m(heads_m);
+/// Compares a model as it is, and failing that with the fewest causes removed that bring agreement.
+fn explain(epanet: Epanet, path: &Path) -> Result<(Comparison, &'static [Cause])> {
+    use Cause::*;
+    let as_it_is = compare(epanet, path, &[]);
+    if !as_it_is.as_ref().is_ok_and(Comparison::agrees) {
+        for causes in [&[Placeholders][..], &[ShutIn], &[LongRows], &[IdlePump, ShutIn]] {
+            if let Some(it) = compare(epanet, path, causes).ok().filter(Comparison::agrees) {
+                return Ok((it, causes));
             }
         }
-        let mut project = Project::open(epanet, path)?;
-        project.check_numbering(network)?;
-        project.set_accuracy(TIGHT_ACCURACY)?;
-        let theirs_m;
-        (theirs_m, it.unbalanced_s) =
-            epanet_heads(&mut project, network.options().flow_units.length_m())?;
-        (it.nodes, it.reports) = (network.nodes().len(), ours_m.len());
-        for (&time_s, ours_m) in &ours_m {
-            let theirs_m = theirs_m.get(&time_s).ok_or(format!("EPANET skips {time_s} s"))?;
-            // A node that is cut off has no head here, and a meaningless one in EPANET.
-            let differences = ours_m.iter().zip(theirs_m).map(|(a, b)| (a - b).abs().max(0.0));
-            let (node, most_m) =
-                differences.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-            it.overall_m = it.overall_m.max(most_m);
-            it.at_start_m = if time_s == 0 { most_m } else { it.at_start_m };
-            if most_m > 0.05 && it.first_miss.is_none() {
-                it.first_miss = Some((Text(network.node_id(node)).to_string(), time_s));
+    }
+    Ok((as_it_is?, &[]))
+}
+
+fn compare(epanet: Epanet, path: &Path, causes: &[Cause]) -> Result<Comparison> {
+    let copy =
+        causes.contains(&Cause::LongRows).then(|| saved(load(path)?.network())).transpose()?;
+    for (accuracy, is_patient) in ATTEMPTS {
+        let mut comparison = None;
+        simulate(path, |simulation| {
+            let mut project = Project::open(epanet, copy.as_ref().map_or(path, |it| it.path()))?;
+            project.check_numbering(simulation.solver().network())?;
+            project.set_accuracy(accuracy)?;
+            if is_patient {
+                project.be_patient()?;
             }
+            if causes.contains(&Cause::Placeholders) {
+                size_placeholders(simulation.solver_mut(), &mut project)?;
+            }
+            comparison = side_by_side(simulation, &mut project, causes)?;
+            Ok(())
+        })?;
+        if let Some(comparison) = comparison {
+            return Ok(Comparison { accuracy, ..comparison });
+        }
+    }
+    Err("EPANET does not converge".into())
+}
+
+fn size_placeholders(solver: &mut Solver, project: &mut Project) -> Result {
+    let network = solver.network();
+    for (index, link) in network.links().iter().enumerate() {
+        if link.kind.is_pipe() && link.diameter_m < PLACEHOLDER_M {
+            let diameter_m = 0.6 + 0.1 * (index % 5) as f64;
+            solver.set_pipe(index, diameter_m, link.roughness)?;
+            project.set_diameter(index, diameter_m / network.options().flow_units.diameter_m())?;
+        }
+    }
+    project.start_afresh()
+}
+
+/// Runs both to the end, unless EPANET fails to converge on the way.
+fn side_by_side(
+    simulation: &mut Simulation,
+    project: &mut Project,
+    causes: &[Cause],
+) -> Result<Option<Comparison>> {
+    let network = simulation.solver().network();
+    let unit_m = network.options().flow_units.length_m();
+    let mut it = Comparison { nodes: network.nodes().len(), ..Comparison::default() };
+    let (mut their_s, mut has_converged) = project.solve()?;
+    if causes.contains(&Cause::IdlePump) {
+        close_idle_pumps(simulation.solver_mut(), &project.flows()?)?;
+    }
+    while let Some((step, _)) = next_step(simulation)? {
+        while has_converged && their_s < step.time_s && project.advance()? {
+            (their_s, has_converged) = project.solve()?;
+        }
+        if !has_converged {
+            return Ok(None);
+        } else if !step.is_report && step.time_s > 0 {
+            continue;
+        } else if their_s != step.time_s {
+            return Err(format!("EPANET skips {} s", step.time_s).into());
+        }
+        let mut counts = vec![true; it.nodes];
+        if causes.contains(&Cause::ShutIn) {
+            counts = reached(network, &project.flows()?);
+        }
+        let heads = project.heads()?.iter().enumerate().filter(|&(node, _)| counts[node]);
+        let differences_m = heads.map(|(node, head)| {
+            simulation.solver().head_m(node).map_or(f64::INFINITY, |m| (m - head * unit_m).abs())
+        });
+        it.overall_m = differences_m.fold(it.overall_m, f64::max);
+        it.at_start_m = if step.time_s == 0 { it.overall_m } else { it.at_start_m };
+        it.reports += 1;
+    }
+    Ok(Some(it))
+}
+
+fn close_idle_pumps(solver: &mut Solver, flows: &[Option<f64>]) -> Result {
+    let network = solver.network();
+    let least_flow = 1e-6 / network.options().flow_units.m3s();
+    for (index, link) in network.links().iter().enumerate() {
+        let has_power = link.kind == LinkKind::Pump && link.curve == Reference::NONE;
+        if has_power && flows[index].is_none_or(|flow| flow < least_flow) {
+            solver.set_status(index, LinkStatus::Closed)?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether each node has a path to a source through the links that are open.
+fn reached(network: &Network, flows: &[Option<f64>]) -> Vec<bool> {
+    let mut reached: Vec<bool> = network.nodes().iter().map(|node| node.is_source()).collect();
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for (link, _) in network.links().iter().zip(flows).filter(|(_, flow)| flow.is_some()) {
+            let [from, to] = link.ends();
+            if reached[from] != reached[to] {
+                (reached[from], reached[to], has_grown) = (true, true, true);
+            }
+        }
+    }
+    reached
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs EPANET and the reference data"]
+    fn our_own_models_and_the_sizing_problems_agree_to_a_millimetre() -> Result {
+        let paths = [own_models()?, models_in(vec![reference("benchmarks")?])?].concat();
+        assert!(paths.len() > 14);
+        for path in paths {
+            let it = compare(Epanet::load()?, &path, &[Cause::Placeholders])?;
+            assert!(it.overall_m < 1e-3, "{}: {it:?}", name(&path));
         }
         Ok(())
-    })?;
-    Ok(it)
+    }
+
+    #[test]
+    #[ignore = "needs EPANET, EPyT and the reference data"]
+    fn public_models_agree_but_for_the_documented_exceptions() -> Result {
+        let mut exceptions = Vec::new();
+        for path in public_models()? {
+            match explain(Epanet::load()?, &path) {
+                Ok((it, _)) if !it.agrees() => panic!("{}: {it:?}", name(&path)),
+                Ok((_, [])) => {}
+                Ok((_, causes)) => exceptions.push(format!("{}: {causes:?}", name(&path))),
+                Err(error) => exceptions.push(format!("{}: {error}", name(&path))),
+            }
+        }
+        assert_eq!(exceptions, EXCEPTIONS);
+        Ok(())
+    }
+
+    const EXCEPTIONS: [&str; 0] = [];
 }

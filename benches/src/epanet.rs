@@ -11,6 +11,9 @@ type Text = *const c_char;
 
 /// The toolkit's codes, from epanet2_enums.h.
 const NODE_COUNT: c_int = 0;
+const LINK_COUNT: c_int = 2;
+const FLOW: c_int = 8;
+const STATUS: c_int = 11;
 const HEAD: c_int = 10;
 const DIAMETER: c_int = 0;
 const ROUGHNESS: c_int = 2;
@@ -18,6 +21,10 @@ const DURATION: c_int = 0;
 const TRIALS: c_int = 0;
 const ACCURACY: c_int = 1;
 const EXTRA_TRIALS: c_int = 14;
+const CHECK_FREQUENCY: c_int = 15;
+const MAX_CHECK: c_int = 16;
+const DAMP_LIMIT: c_int = 17;
+const FRESH_FLOWS: c_int = 10;
 const UNBALANCED: c_int = 1;
 const FIRST_ERROR: c_int = 100;
 
@@ -57,6 +64,7 @@ toolkit! {
     getnodeindex(Handle, Text, *mut c_int);
     getlinkindex(Handle, Text, *mut c_int);
     getnodevalues(Handle, c_int, *mut f64);
+    getlinkvalues(Handle, c_int, *mut f64);
     setlinkvalue(Handle, c_int, c_int, f64);
     openH(Handle);
     initH(Handle, c_int);
@@ -105,8 +113,15 @@ impl Project {
     /// Replaces the file's accuracy, and allows the trials that a tight one takes.
     pub fn set_accuracy(&mut self, accuracy: f64) -> Result {
         call!(self, setoption, ACCURACY, accuracy)?;
-        call!(self, setoption, TRIALS, 500.0)?;
-        call!(self, setoption, EXTRA_TRIALS, 10.0).map(drop)
+        call!(self, setoption, TRIALS, 200.0)?;
+        call!(self, setoption, EXTRA_TRIALS, 0.0).map(drop)
+    }
+
+    /// Damps the steps and checks statuses rarely, as EPANET's manual advises for hard networks.
+    pub fn be_patient(&mut self) -> Result {
+        call!(self, setoption, DAMP_LIMIT, 0.01)?;
+        call!(self, setoption, CHECK_FREQUENCY, 10.0)?;
+        call!(self, setoption, MAX_CHECK, 100.0).map(drop)
     }
 
     pub fn set_duration_s(&mut self, duration_s: u32) -> Result {
@@ -140,6 +155,11 @@ impl Project {
         call!(self, initH, 0).map(drop)
     }
 
+    /// Goes back to time zero, and to the flows that the diameters suggest.
+    pub fn start_afresh(&mut self) -> Result {
+        call!(self, initH, FRESH_FLOWS).map(drop)
+    }
+
     /// Solves the present time. Returns it, and whether the solution converged.
     pub fn solve(&mut self) -> Result<(u32, bool)> {
         let mut time_s = 0;
@@ -152,6 +172,16 @@ impl Project {
         let mut step_s = 0;
         call!(self, nextH, &mut step_s)?;
         Ok(step_s > 0)
+    }
+
+    /// The flow in each link, or `None` where it is closed.
+    pub fn flows(&self) -> Result<Vec<Option<f64>>> {
+        let mut links = 0;
+        call!(self, getcount, LINK_COUNT, &mut links)?;
+        let (mut flows, mut statuses) = (vec![0.0; links as usize], vec![0.0; links as usize]);
+        call!(self, getlinkvalues, FLOW, flows.as_mut_ptr())?;
+        call!(self, getlinkvalues, STATUS, statuses.as_mut_ptr())?;
+        Ok(flows.into_iter().zip(statuses).map(|(flow, it)| (it != 0.0).then_some(flow)).collect())
     }
 
     pub fn heads(&mut self) -> Result<&[f64]> {

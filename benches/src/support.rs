@@ -1,11 +1,13 @@
 //! What the benchmarks share: finding and reading networks, timing, and tables.
 
 use cpu_time::ThreadTime;
-use hydrogen_core::formats::Reader;
-use hydrogen_core::hydraulics::{Simulation, Skeleton};
+use hydrogen_core::formats::{Reader, Text, write_inp};
+use hydrogen_core::generate::{Generator, Parameters};
+use hydrogen_core::hydraulics::{Simulation, Skeleton, Step};
 use hydrogen_core::network::Network;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use tempfile::NamedTempFile;
 
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -44,6 +46,23 @@ pub fn load(path: &Path) -> Result<&'static Skeleton<'static>> {
     Ok(Box::leak(Skeleton::new(block(Skeleton::bytes_needed(network)), network)?.into()))
 }
 
+/// Generates a network that lasts as long as the process.
+pub fn generate(parameters: &Parameters) -> Result<&'static Network<'static>> {
+    let generator = Generator::new(parameters)?;
+    let capacity = generator.capacity();
+    let mut network = Network::new(block(Network::bytes_needed(&capacity)), &capacity)?;
+    generator.generate(&mut network, &mut vec![0; generator.scratch_bytes_needed()])?;
+    Ok(Box::leak(network.into()))
+}
+
+/// Writes a network to a temporary file.
+pub fn saved(network: &Network) -> Result<NamedTempFile> {
+    let (mut text, file) = (Vec::new(), NamedTempFile::new()?);
+    write_inp(network, &mut |piece| text.extend_from_slice(piece));
+    std::fs::write(&file, text)?;
+    Ok(file)
+}
+
 /// Reads a file and lends `run` a simulation of it. Returns the bytes that all of it took.
 pub fn simulate(path: &Path, run: impl FnOnce(&mut Simulation) -> Result) -> Result<usize> {
     let text = std::fs::read(path)?;
@@ -55,6 +74,20 @@ pub fn simulate(path: &Path, run: impl FnOnce(&mut Simulation) -> Result) -> Res
     let mut simulation_block = vec![0; Simulation::bytes_needed(&skeleton)];
     run(&mut Simulation::new(&mut simulation_block, &skeleton)?)?;
     Ok(text.len() + network_block.len() + skeleton_block.len() + simulation_block.len())
+}
+
+/// The next step of a simulation, whether or not it meets every demand, and whether it does.
+pub fn next_step(simulation: &mut Simulation) -> Result<Option<(Step, bool)>> {
+    match simulation.step() {
+        Ok(step) => Ok(step.map(|step| (step, true))),
+        Err(error) if error.has_results() => Ok(Some((simulation.now(), false))),
+        Err(error) => {
+            let network = simulation.solver().network();
+            let link = error.link().map(|link| format!(" (link {})", Text(network.link_id(link))));
+            Err(format!("{error} at {} s{}", simulation.now().time_s, link.unwrap_or_default())
+                .into())
+        }
+    }
 }
 
 /// The processor time of the quickest of some rounds of `work`.

@@ -61,6 +61,14 @@ impl<'m> Arena<'m> {
         }
     }
 
+    /// Starts the next buffer on a cache line, so that no vector in it straddles two.
+    pub(crate) fn align_to_cache_line(&mut self) {
+        const LINE: usize = 64;
+        let padding = self.free.as_ptr().addr().wrapping_neg() % LINE;
+        self.free = core::mem::take(&mut self.free).get_mut(padding..).unwrap_or_default();
+        self.needed = self.needed.saturating_add(LINE - ALIGNMENT);
+    }
+
     /// A zeroed buffer of `count` items.
     pub(crate) fn take<T: Plain>(&mut self, count: usize) -> &'m mut [T] {
         const { assert!(align_of::<T>() <= ALIGNMENT) };

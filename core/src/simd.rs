@@ -3,8 +3,15 @@
 //! Kernels are plain loops over arrays of [`LANES`] numbers, compiled once for the baseline and once
 //! for AVX2. Rust never fuses or reorders floating-point operations, so both give the same bits.
 
+use bytemuck::{Pod, Zeroable};
+use core::ops::{Add, AddAssign, Mul, Sub};
+
 /// Items that a kernel handles at once.
 pub(crate) const LANES: usize = 8;
+
+/// Whether the target is bare metal, where flash and stack count for more than speed. Code that asks
+/// must compute the same bits either way.
+pub(crate) const IS_SMALL_DEVICE: bool = cfg!(target_os = "none");
 
 /// Runs `kernel`, which must be `#[inline(always)]` all the way down to benefit.
 #[inline(always)]
@@ -24,4 +31,68 @@ pub(crate) fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T
         *value = lane(index);
     }
     values
+}
+
+/// A number, or one in each lane, for code that is written once for both.
+pub(crate) trait Real: Pod + Add<Output = Self> + Mul<Output = Self> + AddAssign {
+    const ZERO: Self;
+
+    fn inverse(self) -> Self;
+}
+
+impl Real for f64 {
+    const ZERO: Self = 0.0;
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        1.0 / self
+    }
+}
+
+/// A number in each lane.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Wide(pub(crate) [f64; LANES]);
+
+impl Wide {
+    #[inline(always)]
+    pub(crate) fn splat(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    pub(crate) fn abs(self) -> Self {
+        Self(lanes(|i| self.0[i].abs()))
+    }
+}
+
+impl Real for Wide {
+    const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        Self(lanes(|i| 1.0 / self.0[i]))
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($($operator:ident $method:ident),*) => {$(
+        impl $operator for Wide {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(lanes(|i| self.0[i].$method(other.0[i])))
+            }
+        }
+    )*};
+}
+
+lane_by_lane!(Add add, Sub sub, Mul mul);
+
+impl AddAssign for Wide {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
 }

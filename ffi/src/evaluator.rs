@@ -5,7 +5,7 @@ use crate::pointers::{self, at_least, input, outputs};
 use crate::problem::CProblem;
 use crate::status::*;
 use core::ffi::c_void;
-use hydrogen_core::sizing::{Evaluator, Limit, Size};
+use hydrogen_core::sizing::{Batch, Limit, Size};
 
 /// Margin key, by node: the pressure head above its minimum (m).
 pub const HYDROGEN_MARGIN_MIN_PRESSURE_M: i32 = 680;
@@ -19,7 +19,8 @@ pub const HYDROGEN_MARGIN_TANK_LEVEL_M: i32 = 683;
 /// Solves designs in every period and load case, and checks them against a problem's limits.
 pub struct CEvaluator {
     parent: &'static CProblem,
-    evaluator: Evaluator<'static>,
+    batch: Batch<'static>,
+    /// Room for the designs that are solved at once.
     sizes: &'static mut [Size],
 }
 
@@ -28,9 +29,16 @@ impl Object for CEvaluator {
 }
 
 impl CEvaluator {
+    /// Reads a design into one of the places in `sizes`.
+    unsafe fn read(&mut self, place: usize, design: *const i32, links: i32) -> Result {
+        let (problem, length) = (&self.parent.problem, self.parent.links());
+        let sizes = &mut self.sizes[place * length..][..length];
+        self.parent.codec.read(problem, (design, links), sizes)
+    }
+
     unsafe fn take_up(&mut self, design: *const i32, links: i32) -> Result {
-        self.parent.codec.read(&self.parent.problem, (design, links), self.sizes)?;
-        Ok(self.evaluator.set_design(self.sizes)?)
+        self.read(0, design, links)?;
+        Ok(self.batch.evaluator().set_design(&self.sizes[..self.parent.links()])?)
     }
 }
 
@@ -41,8 +49,8 @@ pub unsafe extern "C" fn hydrogen_evaluator_size(
     bytes: *mut usize,
 ) -> i32 {
     handle::read(problem, |this, _| {
-        let sizes = Block::bytes_for::<Size>(this.links());
-        handle::size::<CEvaluator>(&[sizes, Evaluator::bytes_needed(&this.problem)], bytes)
+        let sizes = Block::bytes_for::<Size>(Batch::WIDTH * this.links());
+        handle::size::<CEvaluator>(&[sizes, Batch::bytes_needed(&this.problem)], bytes)
     })
 }
 
@@ -57,12 +65,8 @@ pub unsafe extern "C" fn hydrogen_evaluator_init(
     handle::guard(|| {
         let parent = handle::borrow(problem)?;
         handle::init(memory, bytes, Origin::Parent(problem.cast()), evaluator, |mut block| {
-            let sizes = block.take(parent.links(), || Size::NONE)?;
-            Ok(CEvaluator {
-                parent,
-                sizes,
-                evaluator: Evaluator::new(block.rest(), &parent.problem)?,
-            })
+            let sizes = block.take(Batch::WIDTH * parent.links(), || Size::NONE)?;
+            Ok(CEvaluator { parent, sizes, batch: Batch::new(block.rest(), &parent.problem)? })
         })
     })
 }
@@ -84,18 +88,32 @@ pub unsafe extern "C" fn hydrogen_evaluator_run(
 ) -> i32 {
     handle::update(evaluator, |this, base, report| {
         let (stride, count) = (pointers::count(links)?, pointers::count(count)?);
-        at_least(links, this.sizes.len())?;
+        at_least(links, this.parent.links())?;
         let designs = input(designs, stride.saturating_mul(count))?;
         let (costs, violations) = (outputs(costs, count)?, outputs(violations, count)?);
         let resiliences = outputs(resiliences, if resiliences.is_null() { 0 } else { count })?;
-        for index in 0..count {
-            let taken = this.take_up(designs[index * stride..].as_ptr(), links);
-            taken.inspect_err(|_| report.location = base.show(index))?;
-            let verdict = this.evaluator.evaluate();
-            costs[index].write(verdict.cost);
-            violations[index].write(verdict.violation);
-            if let Some(place) = resiliences.get_mut(index) {
-                place.write(this.evaluator.resilience().unwrap_or(f64::NAN));
+        // Resilience needs each design's whole solution, so those go one at a time.
+        let width = if resiliences.is_empty() { Batch::WIDTH } else { 1 };
+        // A design of no links would never be counted off.
+        at_least(this.parent.links().min(1) as i32, 1)?;
+        let mut done = 0;
+        while done < count {
+            let (mut ready, mut read) = (0, Ok(()));
+            while ready < width.min(count - done) && read.is_ok() {
+                read = this.read(ready, designs[(done + ready) * stride..].as_ptr(), links);
+                ready += usize::from(read.is_ok());
+            }
+            let judged =
+                this.batch.evaluate(&this.sizes[..ready * this.parent.links()], |verdict| {
+                    costs[done].write(verdict.cost);
+                    violations[done].write(verdict.violation);
+                    done += 1;
+                });
+            let checked = judged.map_err(Into::into).and(read);
+            checked.inspect_err(|_| report.location = base.show(done))?;
+            if let Some(place) = resiliences.get_mut(done - 1) {
+                this.take_up(designs[(done - 1) * stride..].as_ptr(), links)?;
+                place.write(this.batch.evaluator().resilience().unwrap_or(f64::NAN));
             }
         }
         Ok(())
@@ -116,7 +134,7 @@ pub unsafe extern "C" fn hydrogen_evaluator_get_margins(
 ) -> i32 {
     handle::update(evaluator, |this, _, _| {
         let items = match key {
-            HYDROGEN_MARGIN_MAX_VELOCITY_MS => this.sizes.len(),
+            HYDROGEN_MARGIN_MAX_VELOCITY_MS => this.parent.links(),
             HYDROGEN_MARGIN_MIN_PRESSURE_M..=HYDROGEN_MARGIN_TANK_LEVEL_M => {
                 this.parent.problem.network().nodes().len()
             }
@@ -125,7 +143,7 @@ pub unsafe extern "C" fn hydrogen_evaluator_get_margins(
         let margins = outputs(margins, at_least(length, items)?)?;
         this.take_up(design, links)?;
         margins.iter_mut().for_each(|margin| _ = margin.write(f64::INFINITY));
-        let solved = this.evaluator.inspect(|reading| match (key, reading.limit) {
+        let solved = this.batch.evaluator().inspect(|reading| match (key, reading.limit) {
             (HYDROGEN_MARGIN_MIN_PRESSURE_M, Limit::MinPressure(index))
             | (HYDROGEN_MARGIN_MAX_PRESSURE_M, Limit::MaxPressure(index))
             | (HYDROGEN_MARGIN_MAX_VELOCITY_MS, Limit::MaxVelocity(index))

@@ -1,17 +1,16 @@
 //! Judging designs: many unrelated ones, and those that the paper's ILS tries.
 
+use super::plain_ils::{Run, below, search};
 use super::{EXACT_M, Errors, each_problem, problem_file};
 use crate::epanet::{Epanet, Project};
 use crate::support::{Result, block, duration, load, seconds, table};
 use hydrogen_core::hydraulics::Solver;
-use hydrogen_core::sizing::{
-    Catalogue, Evaluator, Method, PipeType, Problem, Search, Settings, Size, Worker,
-};
-use rand_core::{Rng, SeedableRng};
+use hydrogen_core::sizing::{Batch, Catalogue, PipeType, Problem, Size};
+use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+const SEED: u64 = 1;
 const DESIGNS: usize = 400;
-const PERTURBATION: f64 = 0.6;
 
 /// A problem with only a minimum pressure, as both sides have it.
 struct Contest {
@@ -78,48 +77,18 @@ impl Contest {
         ranks.iter().map(|&rank| self.sizes[rank].0).collect()
     }
 
-    /// The paper's ILS on EPANET, with HydroGen's random draws. Returns its cost and its solves.
-    fn epanet_ils(&mut self, seed: u64, iterations: u32) -> Result<(f64, u64)> {
-        let (links, largest) = (self.problem.network().links(), self.sizes.len() - 1);
-        let mut shuffled: Vec<usize> = (0..links.len()).collect();
-        let mut order = shuffled.clone();
-        order.sort_by(|&a, &b| links[b].length_m.total_cmp(&links[a].length_m));
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut ranks = vec![largest; links.len()];
-        let (mut best, mut best_cost, mut solves) = (ranks.clone(), f64::INFINITY, 0);
-        for _ in 0..=iterations {
-            (0..links.len()).try_for_each(|link| self.resize(link, ranks[link]))?;
-            let mut has_improved = true;
-            while std::mem::take(&mut has_improved) {
-                for &link in &order {
-                    let Some(smaller) = ranks[link].checked_sub(1) else { continue };
-                    self.resize(link, smaller)?;
-                    solves += 1;
-                    if self.violation_m()? == 0.0 {
-                        (ranks[link], has_improved) = (smaller, true);
-                    } else {
-                        self.resize(link, ranks[link])?;
-                    }
+    /// The paper's ILS on EPANET.
+    fn epanet_ils(&mut self, seed: u64, iterations: u32) -> Result<Run> {
+        let (problem, mut installed) = (self.problem, vec![usize::MAX; self.pipes()]);
+        Run::of(problem, seed, iterations, |ranks, changed| {
+            for link in changed {
+                if std::mem::replace(&mut installed[link], ranks[link]) != ranks[link] {
+                    self.resize(link, ranks[link])?;
                 }
             }
-            let cost = self.problem.cost(&self.design(&ranks));
-            if cost < best_cost && self.violation_m()? == 0.0 {
-                (best, best_cost) = (ranks.clone(), cost);
-            }
-            for last in (1..shuffled.len()).rev() {
-                shuffled.swap(last, below(&mut random, last + 1));
-            }
-            let enlarged = (PERTURBATION * links.len() as f64).round() as usize;
-            for (place, &link) in shuffled.iter().enumerate() {
-                ranks[link] = (best[link] + usize::from(place < enlarged)).min(largest);
-            }
-        }
-        Ok((best_cost, solves))
+            Ok(self.violation_m()? == 0.0)
+        })
     }
-}
-
-fn below(random: &mut Xoshiro256PlusPlus, count: usize) -> usize {
-    (((random.next_u64() >> 32) * count as u64) >> 32) as usize
 }
 
 pub fn batch(epanet: Epanet) -> Result {
@@ -147,13 +116,11 @@ pub fn batch(epanet: Epanet) -> Result {
             Ok(())
         })?;
         let problem = contest.problem;
-        let mut evaluator = Evaluator::new(block(Evaluator::bytes_needed(problem)), problem)?;
+        let mut batch = Batch::new(block(Batch::bytes_needed(problem)), problem)?;
+        let designs = designs.concat();
         let our_s = seconds(15, || {
-            for (design, violation_m) in designs.iter().zip(&mut ours_m) {
-                evaluator.set_design(design)?;
-                *violation_m = evaluator.evaluate().violation;
-            }
-            Ok(())
+            ours_m.clear();
+            Ok(batch.evaluate(&designs, |verdict| ours_m.push(verdict.violation))?)
         })?;
 
         let skeleton = load(&problem_file(name, "network.inp")?)?;
@@ -181,31 +148,47 @@ pub fn batch(epanet: Epanet) -> Result {
 pub fn ils(epanet: Epanet, iterations: Option<u32>) -> Result {
     table(
         "The paper's ILS",
-        "network | iterations | EPANET | HydroGen | ratio | EPANET's solves | EPANET's cost | HydroGen's",
+        "network | iterations | EPANET | HydroGen | ratio | moves tried | EPANET's cost | HydroGen's \
+         | cost with full solves | local searches that end as with full solves",
     );
     each_problem(|name, min_pressure_m| {
         let mut contest = Contest::new(epanet, name, min_pressure_m)?;
+        let problem = contest.problem;
         let iterations = iterations.unwrap_or(if contest.pipes() > 1000 { 20 } else { 100 });
-        let mut settings = Settings::default();
-        settings.method = Method::Ils { iterations, perturbation: PERTURBATION };
-        let (mut their_cost, mut solves, mut our_cost) = (0.0, 0, 0.0);
+        let (mut their_cost, mut our_cost) = (0.0, 0.0);
         let their_s = seconds(1, || {
-            (their_cost, solves) = contest.epanet_ils(settings.seed, iterations)?;
+            their_cost = contest.epanet_ils(SEED, iterations)?.cost;
             Ok(())
         })?;
         let our_s = seconds(3, || {
-            let mut search_block = vec![0; Search::bytes_needed(contest.problem, &settings)];
-            let mut search = Search::new(&mut search_block, contest.problem, &settings)?;
-            let mut worker_block = vec![0; Worker::bytes_needed(&search)];
-            let mut worker = Worker::new(&mut worker_block, &search)?;
-            search.run(&mut worker, u64::MAX);
-            our_cost = search.best().ok_or("the search found no design")?.1.cost;
+            our_cost = problem.cost(&search(problem, None, SEED, iterations)?);
             Ok(())
         })?;
+        let full = Run::with_full_solves(problem, SEED, iterations)?;
         let (theirs, ours, ratio) = (duration(their_s), duration(our_s), their_s / our_s);
         println!(
-            "| {name} | {iterations} | {theirs} | {ours} | {ratio:.1} | {solves} | {their_cost:.0} | {our_cost:.0} |"
+            "| {name} | {iterations} | {theirs} | {ours} | {ratio:.1} | {} | {their_cost:.0} | {our_cost:.0} | {:.0} | {} of {} |",
+            full.moves,
+            full.cost,
+            full.descents_repeated(problem)?,
+            full.descents.len(),
         );
         Ok(ratio)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs EPANET and the reference data"]
+    fn the_ils_decides_as_full_solves_do_on_the_benchmarks() -> Result {
+        for (name, min_pressure_m) in super::super::PROBLEMS {
+            let problem = Contest::new(Epanet::load()?, name, min_pressure_m)?.problem;
+            let full = Run::with_full_solves(problem, SEED, if name == "kl" { 0 } else { 10 })?;
+            assert_eq!(full.descents_repeated(problem)?, full.descents.len(), "{name}");
+        }
+        Ok(())
+    }
 }

@@ -1,13 +1,13 @@
 //! Reading a file and running it from cold.
 
 use super::{EXACT_M, Errors, each_problem, problem_file};
-use crate::agreement::{Heads, epanet_heads, next_step};
 use crate::epanet::{Epanet, Project};
-use crate::support::{Result, duration, epyt_networks, load, seconds, simulate, table};
-use hydrogen_core::formats::write_inp;
-use hydrogen_core::generate::{Cluster, ClusterType, Generator, Parameters};
+use crate::support::{
+    Result, duration, epyt_networks, generate, load, next_step, saved, seconds, simulate, table,
+};
+use hydrogen_core::generate::{Cluster, ClusterType, Parameters};
 use hydrogen_core::hydraulics::Solver;
-use hydrogen_core::network::Network;
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
 
@@ -30,6 +30,20 @@ pub fn public(epanet: Epanet, epanet_rs: Option<&Path>) -> Result {
         row(epanet, epanet_rs, name, &epyt_networks()?.join(file), true)?;
     }
     Ok(())
+}
+
+/// The heads of every node at each time that was solved.
+type Heads = BTreeMap<u32, Vec<f64>>;
+
+fn epanet_heads(project: &mut Project, unit_m: f64) -> Result<Heads> {
+    let mut heads_m = Heads::new();
+    loop {
+        let (time_s, _) = project.solve()?;
+        heads_m.insert(time_s, project.heads()?.iter().map(|head| head * unit_m).collect());
+        if !project.advance()? {
+            return Ok(heads_m);
+        }
+    }
 }
 
 /// Reads a file and runs it, showing `see` the heads at each report time. Returns the bytes it took.
@@ -67,7 +81,7 @@ fn row(
         project.set_duration_s(duration_s)?;
         Ok(project)
     };
-    let (theirs_m, _) = epanet_heads(&mut open()?, options.flow_units.length_m())?;
+    let theirs_m = epanet_heads(&mut open()?, options.flow_units.length_m())?;
     // A file may tell EPANET to stop where it does not converge. Both sides then stop there.
     let duration_s = duration_s.min(theirs_m.keys().copied().max().unwrap_or(0));
     let (mut exact_m, mut their_errors) = (Heads::new(), Errors::default());
@@ -81,7 +95,7 @@ fn row(
         Ok(errors)
     })?;
 
-    let rounds = if is_whole { 7 } else { 40 };
+    let rounds = if is_whole { 5 } else { 20 };
     let their_s = seconds(rounds, || {
         let mut project = open()?;
         loop {
@@ -126,14 +140,8 @@ pub fn scale() -> Result {
         // At the default meshedness there are 1.32 pipes to a node.
         let clusters =
             [Cluster::new(ClusterType::Urban, (f64::from(pipes) / 1.32).ceil() as usize)];
-        let parameters = Parameters::new(&clusters);
-        let generator = Generator::new(&parameters)?;
-        let mut network_block = vec![0; Network::bytes_needed(&generator.capacity())];
-        let mut network = Network::new(&mut network_block, &generator.capacity())?;
-        generator.generate(&mut network, &mut vec![0; generator.scratch_bytes_needed()])?;
-        let (mut text, file) = (Vec::new(), tempfile::NamedTempFile::new()?);
-        write_inp(&network, &mut |piece| text.extend_from_slice(piece));
-        std::fs::write(&file, text)?;
+        let network = generate(&Parameters::new(&clusters))?;
+        let file = saved(network)?;
 
         let mut megabytes = 0.0;
         let time_s = seconds(7, || {

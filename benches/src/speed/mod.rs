@@ -5,6 +5,7 @@
 
 mod designs;
 mod files;
+mod plain_ils;
 mod resolve;
 
 use crate::epanet::Epanet;

@@ -9,6 +9,7 @@
 use super::devices::Regime;
 use super::friction::{CLOSED_SLOPE, Loss};
 use super::newton::Newton;
+use super::sparse::{GROUND, INFLOW};
 
 /// What a flow out of balance counts as, among errors of head: a typical network's resistance.
 const METRES_PER_M3S: f64 = 1e3;
@@ -60,15 +61,15 @@ impl Newton<'_> {
     pub(super) fn assemble_boundaries(&mut self) {
         for outlet in &*self.outlets {
             let row = &mut self.factor.boundaries[outlet.row as usize];
-            row.ground += outlet.conductance;
-            row.inflow += outlet.replaced_m3s() - outlet.at_head_m3s;
+            row[GROUND] += outlet.conductance;
+            row[INFLOW] += outlet.replaced_m3s() - outlet.at_head_m3s;
         }
         for device in &*self.devices {
             let ends = self.skeleton.edge_ends[device.slot as usize];
             if let Some([held, _]) = device.held_and_free(ends) {
                 let row = &mut self.factor.boundaries[held];
-                row.ground += TIE;
-                row.inflow += TIE * (device.target_m() - self.state.heads_m[held]);
+                row[GROUND] += TIE;
+                row[INFLOW] += TIE * (device.target_m() - self.state.heads_m[held]);
             }
         }
     }

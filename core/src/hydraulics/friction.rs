@@ -2,7 +2,7 @@
 
 use super::power::{POWER_0_1, POWER_0_852, POWER_0_871, ln};
 use crate::network::{HeadLossFormula, M3S_PER_CFS, METRES_PER_FOOT, Options, bore_area_m2};
-use crate::simd::{LANES, lanes, vectorised};
+use crate::simd::{IS_SMALL_DEVICE, LANES, Wide, lanes, vectorised};
 use bytemuck::{Pod, Zeroable};
 use core::f64::consts::{LN_10, PI};
 
@@ -186,6 +186,13 @@ impl Friction {
         Loss { head_m, gradient }
     }
 
+    /// The loss and the gradient in each lane.
+    #[inline(always)]
+    pub(super) fn wide_loss(&self, laws: &Laws, flows_m3s: Wide) -> (Wide, Wide) {
+        let (heads_m, gradients) = self.kernel(&laws.0, &flows_m3s.0);
+        (Wide(heads_m), Wide(gradients))
+    }
+
     /// The losses of whole blocks of pipes.
     pub(super) fn losses(
         &self,
@@ -200,7 +207,14 @@ impl Friction {
                 for (((laws, flows), heads), gradients) in
                     laws.iter().zip(flows_m3s).zip(heads_m).zip(gradients)
                 {
-                    (*heads, *gradients) = self.kernel(&laws.0, flows);
+                    if IS_SMALL_DEVICE {
+                        for lane in 0..LANES {
+                            let loss = self.loss(&laws.get(lane), flows[lane]);
+                            (heads[lane], gradients[lane]) = (loss.head_m, loss.gradient);
+                        }
+                    } else {
+                        (*heads, *gradients) = self.kernel(&laws.0, flows);
+                    }
                 }
             },
         );
@@ -229,6 +243,18 @@ impl Friction {
             lanes(|i| above(i, exponent[i] * slope[i]) + 2.0 * minor[i]),
         )
     }
+}
+
+/// The slope of the chord from a loss to that loss plus `imbalance_m`, over the tangent's, as a
+/// numerator and a denominator. A Newton step along the chord is exact if the heads stay as they are.
+///
+/// This rational function fits a power of 1.852 at no imbalance and at no head. `size_m` is the sum
+/// of the sizes of the losses in series, so that the share tends to 1 where they cancel.
+#[inline(always)]
+pub(super) fn chord_share(imbalance_m: f64, loss_m: f64, size_m: f64) -> [f64; 2] {
+    let (bend, square) = (imbalance_m * loss_m, size_m * size_m + 1e-60);
+    let bend = if bend > -square { bend } else { -square };
+    [2.0 * square + 1.46 * bend, 2.0 * square + bend]
 }
 
 /// The friction factor f, and the local exponent of flow, 2 + d ln f / d ln Re. In laminar flow f

@@ -6,7 +6,8 @@ use super::newton::UNBALANCED_M;
 use super::solver::Stale;
 use super::{Skeleton, SolveError, Solver};
 use crate::network::{
-    Action, Link, LinkKind, LinkStatus, Network, NetworkError, NodeKind, bore_area_m2, positive,
+    Action, Link, LinkKind, LinkStatus, Network, NetworkError, NodeKind, Tank, bore_area_m2,
+    positive,
 };
 use bytemuck::{CheckedBitPattern, NoUninit, Zeroable};
 
@@ -87,6 +88,21 @@ pub(super) fn most_switches(skeleton: &Skeleton) -> usize {
     let network = skeleton.network;
     let own = network.links().iter().filter(|link| switches_itself(network, link)).count();
     (own + actions(network).count()).min(network.links().len())
+}
+
+impl Skeleton<'_> {
+    /// Whether the network is plain: pipes that never change their status, and fixed demands.
+    pub(crate) fn is_plain(&self) -> bool {
+        let network = self.network;
+        let is_at_limit = |tank: &Tank| {
+            tank.initial_level_m <= tank.min_level_m || tank.initial_level_m >= tank.max_level_m
+        };
+        network.links().iter().all(|link| link.kind == LinkKind::Pipe)
+            && network.nodes().iter().all(|node| node.emitter_m3s == 0.0)
+            && !network.tanks().any(|(_, tank)| is_at_limit(tank))
+            && network.controls().is_empty()
+            && network.options().pressure_dependence.is_none()
+    }
 }
 
 impl Solver<'_> {
@@ -303,7 +319,7 @@ impl Solver<'_> {
     }
 
     /// Whether water can pass a link in the solution.
-    pub(super) fn carries(&self, link: usize) -> bool {
+    pub(crate) fn carries(&self, link: usize) -> bool {
         !self.links[link].mode.is_closed() && !self.is_placeholder(link)
     }
 }

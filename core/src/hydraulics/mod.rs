@@ -8,6 +8,7 @@ mod boundaries;
 mod controls;
 mod curve;
 mod devices;
+mod ensemble;
 mod error;
 mod friction;
 mod links;
@@ -25,13 +26,16 @@ mod sparse;
 mod status;
 mod supply;
 mod tanks;
+mod trial;
 
+pub(crate) use ensemble::Ensemble;
 pub use error::SolveError;
-pub(crate) use friction::{Bore, Friction, Law};
+pub(crate) use friction::{Bore, Friction, Law, Loss};
 pub(crate) use response::{OperatingPoint, Response, Tap};
 pub use simulation::{Simulation, Step};
 pub use skeleton::Skeleton;
 pub use solver::Solver;
+pub(crate) use trial::{Outcome, Trial};
 
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,7 @@ use super::devices::Device;
 use super::friction::{Friction, Law, Laws, Loss};
 use super::outlets::Outlet;
 use super::skeleton::Skeleton;
-use super::sparse::Factor;
+use super::sparse::{Factor, GROUND, INFLOW};
 use crate::memory::{Arena, List};
 use crate::network::LinkKind;
 use crate::simd::{LANES, vectorised};
@@ -34,6 +34,14 @@ impl<'m> State<'m> {
             heads_m: arena.take(skeleton.places.len()),
         }
     }
+
+    /// Takes the flows and losses of the links that are in edges.
+    pub(super) fn copy_edges_from(&mut self, other: &State, skeleton: &Skeleton) {
+        let end = skeleton.branches().start;
+        self.flows_m3s[..end].copy_from_slice(&other.flows_m3s[..end]);
+        self.losses_m[..end].copy_from_slice(&other.losses_m[..end]);
+        self.gradients[..end].copy_from_slice(&other.gradients[..end]);
+    }
 }
 
 pub(super) struct Newton<'m> {
@@ -42,7 +50,7 @@ pub(super) struct Newton<'m> {
     pub(super) state: State<'m>,
     laws: &'m mut [Laws],
     /// What each place draws, counting the branches and, for a row, the chains that end at it.
-    draws_m3s: &'m mut [f64],
+    pub(super) draws_m3s: &'m mut [f64],
     /// By edge: the head across it less its losses; during a step, its change of flow.
     pub(super) imbalances: &'m mut [f64],
     /// By edge: the inverse of its gradient, as last factored.
@@ -171,17 +179,17 @@ impl<'m> Newton<'m> {
                 let Factor { couplings, boundaries, .. } = &mut self.factor;
                 couplings.fill(0.0);
                 for (boundary, draw) in boundaries.iter_mut().zip(&*self.draws_m3s) {
-                    (boundary.ground, boundary.inflow) = (0.0, -draw);
+                    *boundary = [0.0, -draw];
                 }
                 let edges = skeleton.edge_ends.iter().zip(&*self.entries).zip(&*self.conductances);
                 let flows = self.state.flows_m3s.iter().zip(&*self.imbalances);
                 for (((&[from, to], &entry), &conductance), (flow, imbalance)) in edges.zip(flows) {
                     couplings[entry as usize] += conductance;
                     let flow_at_present_heads = flow + conductance * imbalance;
-                    boundaries[from as usize].inflow -= flow_at_present_heads;
-                    boundaries[to as usize].inflow += flow_at_present_heads;
+                    boundaries[from as usize][INFLOW] -= flow_at_present_heads;
+                    boundaries[to as usize][INFLOW] += flow_at_present_heads;
                     if from.max(to) as usize >= skeleton.rows {
-                        boundaries[from.min(to) as usize].ground += conductance;
+                        boundaries[from.min(to) as usize][GROUND] += conductance;
                     }
                 }
             },

@@ -20,6 +20,14 @@ pub(crate) struct Tap {
     downstream: u32,
 }
 
+impl Tap {
+    pub(crate) fn flow_and_loss(self, solver: &Solver) -> (f64, Loss) {
+        let (state, slot) = (&solver.newton.state, self.slot as usize);
+        let loss = Loss { head_m: state.losses_m[slot], gradient: state.gradients[slot] };
+        (state.flows_m3s[slot], loss)
+    }
+}
+
 /// A pipe as it operates, and the rest of the network as it looks from the pipe's ends.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -75,9 +83,8 @@ impl<'m> Response<'m> {
     }
 
     pub(crate) fn operating_point(&self, solver: &Solver, tap: Tap) -> OperatingPoint {
-        let (newton, slot, edge) = (&solver.newton, tap.slot as usize, tap.edge as usize);
-        let Loss { head_m: loss_m, gradient } =
-            Loss { head_m: newton.state.losses_m[slot], gradient: newton.state.gradients[slot] };
+        let (newton, edge) = (&solver.newton, tap.edge as usize);
+        let (flow_m3s, Loss { head_m: loss_m, gradient }) = tap.flow_and_loss(solver);
         let mut bypass_m2s = 0.0;
         if let Some(&[from, to]) = self.skeleton.edge_ends.get(edge) {
             let own = |place: u32| self.inverse_diagonal[place as usize];
@@ -88,7 +95,12 @@ impl<'m> Response<'m> {
             let around_loop = conductance * (1.0 - conductance * across).max(0.0);
             bypass_m2s = around_loop / (1.0 - around_loop * gradient).max(1e-15);
         }
-        OperatingPoint { flow_m3s: newton.state.flows_m3s[slot], loss_m, gradient, bypass_m2s }
+        OperatingPoint { flow_m3s, loss_m, gradient, bypass_m2s }
+    }
+
+    /// Whether the demands alone fix the flow in a link.
+    pub(crate) fn is_in_branch(&self, tap: Tap) -> bool {
+        tap.edge as usize == self.skeleton.edges()
     }
 
     /// Sets every gauge to nothing.

@@ -49,7 +49,7 @@ pub struct Skeleton<'m> {
     /// The places of each edge's two ends. An edge's index is also the slot of its first link.
     pub(super) edge_ends: &'m [[u32; 2]],
     /// The first slot of each layer, then the first slot of the branches.
-    layer_starts: &'m [u32],
+    pub(super) layer_starts: &'m [u32],
     /// The place that feeds each slot of the branches.
     pub(super) branch_parents: &'m [u32],
     pub(super) pattern: Pattern<'m>,
@@ -88,7 +88,9 @@ impl<'m> Skeleton<'m> {
     }
 
     /// The slots of each layer. The n-th slot of any layer belongs to edge n.
-    pub(super) fn layers(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + Clone {
+    pub(super) fn layers(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Range<usize>> + ExactSizeIterator + Clone {
         self.layer_starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize)
     }
 

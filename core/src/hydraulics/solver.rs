@@ -13,6 +13,8 @@ use crate::network::{Network, NetworkError, positive};
 const MAX_ITERATIONS: u32 = 500;
 /// The imbalance at which heads are good enough to judge statuses by.
 const SETTLED_M: f64 = 1e-4;
+/// An imbalance that stops falling below this is what rounding leaves in a large network.
+const ROUNDING_M: f64 = 1e-6;
 /// The iterations with the same statuses after which a step that gains nothing is cut short. Newton's
 /// method can otherwise go back and forth between two segments of a curve.
 const UNDAMPED_ITERATIONS: u32 = 12;
@@ -104,7 +106,7 @@ impl<'m> Solver<'m> {
         &self.newton.friction
     }
 
-    /// Sets the bound on the error in any head.
+    /// Sets the bound on the error in any head. One below 1e-6 m is met as far as rounding allows.
     pub fn set_tolerance_m(&mut self, tolerance_m: f64) -> Result<(), NetworkError> {
         positive(tolerance_m, "tolerance")?;
         if tolerance_m < self.tolerance_m {
@@ -115,7 +117,7 @@ impl<'m> Solver<'m> {
     }
 
     /// Factors the matrix at the solution itself, for [`super::Response`].
-    pub(super) fn refactor(&mut self) {
+    pub(crate) fn refactor(&mut self) {
         self.newton.imbalance_m();
         self.newton.assemble();
         self.newton.factor.eliminate();
@@ -193,6 +195,9 @@ impl<'m> Solver<'m> {
                 });
             }
             let is_stuck = age > UNDAMPED_ITERATIONS && imbalance_m > 0.9 * least_m;
+            if is_stuck && imbalance_m <= ROUNDING_M {
+                return Ok(());
+            }
             least_m = least_m.min(imbalance_m);
             self.newton.assemble();
             self.newton.advance(if is_stuck { [0.5, 0.3, 0.1][age as usize % 3] } else { 1.0 });

@@ -1,6 +1,6 @@
 //! The judge of designs: full solves, in every period.
 
-use super::limits::SLACK;
+use super::limits::{MOVE_SLACK, SLACK};
 use super::{Limit, Period, Problem, Reading, Role, Size};
 use crate::hydraulics::{Simulation, SolveError, Solver};
 use crate::memory::{Arena, BlockTooSmall};
@@ -21,6 +21,10 @@ pub struct Verdict {
 impl Verdict {
     /// Worse than any design's.
     pub(super) const NONE: Self = Self { cost: f64::INFINITY, violation: f64::INFINITY };
+
+    pub(super) fn new(cost: f64, least_margin: f64) -> Self {
+        Self { cost, violation: if least_margin < -SLACK { -least_margin } else { 0.0 } }
+    }
 
     /// Whether the design keeps every limit.
     pub fn is_feasible(&self) -> bool {
@@ -120,8 +124,7 @@ impl<'m> Evaluator<'m> {
     }
 
     pub(super) fn verdict(&self, least_margin: f64) -> Verdict {
-        let violation = if least_margin < -SLACK { -least_margin } else { 0.0 };
-        Verdict { cost: self.problem.cost(self.design), violation }
+        Verdict::new(self.problem.cost(self.design), least_margin)
     }
 
     /// Reads every limit in every period.
@@ -170,11 +173,11 @@ impl<'m> Evaluator<'m> {
         period.load_case.is_none().then(power)?.resilience()
     }
 
-    /// Whether the design keeps every limit. It stops at the first period that does not.
+    /// Whether a local search may move to the design. It stops at the first period that says no.
     pub(super) fn is_feasible(&mut self) -> bool {
         let mut is_violated = false;
         let solved = self.walk(|evaluator, period| {
-            let mut read = |reading: Reading| is_violated |= reading.is_violated();
+            let mut read = |reading: Reading| is_violated |= reading.margin() < -MOVE_SLACK;
             evaluator.problem.read(evaluator.solver(), period, &mut read);
             evaluator.read_whole_network(period, &mut read);
             if is_violated { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -241,6 +244,11 @@ impl<'m> Evaluator<'m> {
     pub(super) fn solve(&mut self) -> Result<(), SolveError> {
         self.solves += 1;
         self.simulation.solver_mut().solve()
+    }
+
+    /// Counts a solve that was made in another way.
+    pub(super) fn count_solve(&mut self) {
+        self.solves += 1;
     }
 
     pub(super) fn set_tolerance_m(&mut self, tolerance_m: f64) {

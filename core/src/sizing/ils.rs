@@ -1,9 +1,14 @@
 //! The iterated local search of De Corte and Sörensen (2014), as they describe it.
 
 use super::incumbent::Incumbent;
-use super::{Evaluator, Problem, Size};
+use super::judge::Judge;
+use super::{Evaluator, Problem, Size, Verdict};
 use crate::memory::{Arena, List};
 use crate::random::Random;
+use crate::simd::IS_SMALL_DEVICE;
+
+/// The moves between two offers of the design in hand, which a caller may stop for.
+const MOVES_PER_OFFER: usize = 256;
 
 /// The state of a run between two moves.
 pub(super) struct Ils<'m> {
@@ -11,24 +16,29 @@ pub(super) struct Ils<'m> {
     order: List<'m, u32>,
     /// The same, in the order of the last perturbation.
     shuffled: List<'m, u32>,
+    judge: Option<Judge<'m>>,
     random: Random,
     perturbation: f64,
     iterations_left: u32,
     next: usize,
     pass_improved: bool,
+    /// Whether the local search has yet to try a move.
+    is_fresh: bool,
 }
 
 impl<'m> Ils<'m> {
-    pub(super) fn layout(arena: &mut Arena<'m>, problem: &Problem) -> Self {
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>) -> Self {
         let decisions = problem.decisions().count();
         Self {
             order: arena.list(decisions),
             shuffled: arena.list(decisions),
+            judge: (!IS_SMALL_DEVICE && problem.is_plain()).then(|| Judge::layout(arena, problem)),
             random: Random::new(0),
             perturbation: 0.0,
             iterations_left: 0,
             next: 0,
             pass_improved: false,
+            is_fresh: true,
         }
     }
 
@@ -45,6 +55,7 @@ impl<'m> Ils<'m> {
         self.order.sort_unstable_by_key(|&link| (!length(link), link));
         (self.random, self.perturbation) = (Random::new(seed), share);
         (self.iterations_left, self.next, self.pass_improved) = (iterations, 0, false);
+        self.is_fresh = true;
     }
 
     /// The local searches still to come after this one.
@@ -56,7 +67,12 @@ impl<'m> Ils<'m> {
     pub(super) fn step(&mut self, evaluator: &mut Evaluator, best: &mut Incumbent) -> bool {
         if let Some(&link) = self.order.get(self.next) {
             self.next += 1;
-            self.pass_improved |= try_smaller(evaluator, link as usize);
+            self.pass_improved |= self.try_smaller(evaluator, link as usize);
+            let is_due = self.next.is_multiple_of(MOVES_PER_OFFER) || self.next == self.order.len();
+            if is_due && self.pass_improved {
+                let cost = evaluator.problem.cost(evaluator.design());
+                best.offer(evaluator.design(), Verdict { cost, violation: 0.0 });
+            }
             return true;
         }
         self.next = 0;
@@ -70,6 +86,7 @@ impl<'m> Ils<'m> {
         }
         self.iterations_left -= 1;
         self.perturb(evaluator, best);
+        self.is_fresh = true;
         true
     }
 
@@ -80,29 +97,31 @@ impl<'m> Ils<'m> {
         let enlarged = libm::round(self.perturbation * self.shuffled.len() as f64) as usize;
         for (rank, &link) in self.shuffled.iter().enumerate() {
             let size = Size(best.design[link as usize].0 + u8::from(rank < enlarged));
-            resize(evaluator, link as usize, size.min(problem.catalogue().largest()));
+            evaluator.install_group(link as usize, size.min(problem.catalogue().largest()));
         }
     }
-}
 
-/// Gives a pipe the next size down that is cheaper, if the design is then feasible.
-fn try_smaller(evaluator: &mut Evaluator, link: usize) -> bool {
-    let (problem, size) = (evaluator.problem, evaluator.design()[link]);
-    let price = |size| problem.catalogue().cost_per_m(size);
-    let mut smaller = (problem.smallest(link).0..size.0).rev().map(Size);
-    let Some(smaller) = smaller.find(|&smaller| price(smaller) < price(size)) else {
-        return false;
-    };
-    resize(evaluator, link, smaller);
-    let is_feasible = evaluator.is_feasible();
-    if !is_feasible {
-        resize(evaluator, link, size);
-    }
-    is_feasible
-}
-
-fn resize(evaluator: &mut Evaluator, link: usize, size: Size) {
-    for member in evaluator.problem.group_of(link) {
-        evaluator.install(member, size);
+    /// Gives a pipe the next size down that is cheaper, if the design is then feasible.
+    fn try_smaller(&mut self, evaluator: &mut Evaluator, link: usize) -> bool {
+        let (problem, size) = (evaluator.problem, evaluator.design()[link]);
+        let price = |size| problem.catalogue().cost_per_m(size);
+        let mut smaller = (problem.smallest(link).0..size.0).rev().map(Size);
+        let Some(smaller) = smaller.find(|&smaller| price(smaller) < price(size)) else {
+            return false;
+        };
+        if !IS_SMALL_DEVICE && let Some(judge) = &mut self.judge {
+            if core::mem::take(&mut self.is_fresh) {
+                judge.begin(evaluator);
+            }
+            if let Some(stands) = judge.try_size(evaluator, link, smaller) {
+                return stands;
+            }
+        }
+        evaluator.install_group(link, smaller);
+        let is_feasible = evaluator.is_feasible();
+        if !is_feasible {
+            evaluator.install_group(link, size);
+        }
+        is_feasible
     }
 }

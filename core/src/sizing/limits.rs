@@ -7,6 +7,9 @@ use crate::network::{LinkKind, LinkStatus};
 /// A limit counts as kept when it is missed by no more than this, in its own unit. That is above
 /// the solver's error, and far below anything that EPANET can tell apart.
 pub(super) const SLACK: f64 = 1e-6;
+/// The same for a move of a local search. That presses on the limits until next to nothing is left,
+/// and its result must still pass a solve whose last digits differ.
+pub(super) const MOVE_SLACK: f64 = SLACK / 2.0;
 
 /// One of a problem's limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +90,12 @@ impl Problem<'_> {
                 read(Limit::MaxVelocity(link), solver.velocity_ms(link), max_ms);
             }
         }
+    }
+
+    /// The least head allowed at a node; minus infinity if it has no limit or no water.
+    pub(super) fn floor_m(&self, solver: &Solver, node: usize) -> f64 {
+        let floor_m = self.network().nodes()[node].elevation_m + self.pressures_m(node)[0];
+        solver.head_m(node).map_or(f64::NEG_INFINITY, |_| floor_m)
     }
 
     /// The least and greatest pressure head allowed at a node in a period.

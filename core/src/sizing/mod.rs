@@ -5,12 +5,14 @@
 //! on threads of the caller's if it likes, carry the tasks out.
 
 mod anneal;
+mod batch;
 mod catalogue;
 mod evaluator;
 mod front;
 mod harvest;
 mod ils;
 mod incumbent;
+mod judge;
 mod limits;
 mod planner;
 mod pool;
@@ -23,6 +25,7 @@ mod shelf;
 mod tree;
 mod worker;
 
+pub use batch::Batch;
 pub use catalogue::{Catalogue, PipeType, Size};
 pub use evaluator::{Evaluator, Verdict};
 pub use front::FrontPoint;

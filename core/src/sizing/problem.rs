@@ -434,6 +434,14 @@ impl<'m> Problem<'m> {
         !self.varies_over_time() && !is_controlled && self.case_pressures_m.is_empty()
     }
 
+    /// Whether a design is one solve of plain pipes, none of which it opens or closes.
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_steady()
+            && self.skeleton.is_plain()
+            && !self.roles.contains(&Role::Optional)
+            && !self.bores.iter().any(|bore| bore.law(1.0, 0.0).is_closed())
+    }
+
     /// Whether the conditions at one time depend on the design, through tanks or controls.
     pub(super) fn has_memory(&self) -> bool {
         let network = self.network();

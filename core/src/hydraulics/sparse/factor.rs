@@ -6,21 +6,16 @@
 
 use super::pattern::{LISTED_LENGTH, Pattern, RowWalk, listed_updates};
 use crate::memory::Arena;
-use crate::simd::lanes;
-use bytemuck::{Pod, Zeroable};
+use crate::simd::{IS_SMALL_DEVICE, Real, lanes};
 use core::ops::Range;
 
-/// What a row exchanges with the outside. Elimination spreads both over its neighbours alike.
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(in crate::hydraulics) struct Boundary {
-    /// Conductance to fixed heads; after factoring, the inverse of the pivot.
-    pub(in crate::hydraulics) ground: f64,
-    /// The right-hand side.
-    pub(in crate::hydraulics) inflow: f64,
-}
+/// The parts of a row's boundary, which elimination spreads over its neighbours alike. This is its
+/// conductance to fixed heads; after factoring, the inverse of the pivot.
+pub(in crate::hydraulics) const GROUND: usize = 0;
+/// The right-hand side.
+pub(in crate::hydraulics) const INFLOW: usize = 1;
 
-pub(in crate::hydraulics) struct Factor<'m> {
+pub(in crate::hydraulics) struct Factor<'m, T = f64> {
     /// Where each column's entries start, and where the last one's end.
     starts: &'m mut [u32],
     rows: &'m mut [u32],
@@ -29,12 +24,12 @@ pub(in crate::hydraulics) struct Factor<'m> {
     walk: RowWalk<'m>,
     /// The conductance at each entry; after factoring, its share of the pivot. One more at the
     /// end takes what has no place in the matrix.
-    pub(in crate::hydraulics) couplings: &'m mut [f64],
+    pub(in crate::hydraulics) couplings: &'m mut [T],
     /// One per row, then as many spare ones as were asked for.
-    pub(in crate::hydraulics) boundaries: &'m mut [Boundary],
+    pub(in crate::hydraulics) boundaries: &'m mut [[T; 2]],
 }
 
-impl<'m> Factor<'m> {
+impl<'m, T: Real> Factor<'m, T> {
     pub(in crate::hydraulics) fn layout(
         arena: &mut Arena<'m>,
         pattern: &Pattern,
@@ -44,12 +39,12 @@ impl<'m> Factor<'m> {
         // Entries are numbered in 32 bits; more than that is refused as too much memory.
         let entries = if u32::try_from(pattern.entries).is_ok() { pattern.entries } else { !0 };
         Self {
+            couplings: arena.take(entries.saturating_add(1)),
+            boundaries: arena.take(size + spare_rows),
             starts: arena.take(size + 1),
             rows: arena.take(entries),
             targets: arena.take(pattern.listed_updates),
             walk: RowWalk::layout(arena, size),
-            couplings: arena.take(entries.saturating_add(1)),
-            boundaries: arena.take(size + spare_rows),
         }
     }
 
@@ -102,90 +97,77 @@ impl<'m> Factor<'m> {
         for column in 0..self.size() {
             let entries = self.column(column);
             let length = entries.len();
-            // A constant length unrolls the loops for the columns that most networks consist of.
+            // A constant length unrolls the loops for the columns that most networks consist of. With
+            // a number in each lane, the arithmetic hides the loops anyway.
+            let unrolls = !IS_SMALL_DEVICE && size_of::<T>() == size_of::<f64>();
             match length {
-                1 => self.eliminate_listed(column, entries.start, 1, listed),
-                2 => self.eliminate_listed(column, entries.start, 2, listed),
-                3 => self.eliminate_listed(column, entries.start, 3, listed),
-                4 => self.eliminate_listed(column, entries.start, 4, listed),
-                5 => self.eliminate_listed(column, entries.start, 5, listed),
-                6 => self.eliminate_listed(column, entries.start, 6, listed),
-                ..=LISTED_LENGTH => self.eliminate_listed(column, entries.start, length, listed),
-                _ => self.eliminate_long(column, entries),
+                1 if unrolls => self.eliminate_column(column, entries.start, 1, listed),
+                2 if unrolls => self.eliminate_column(column, entries.start, 2, listed),
+                3 if unrolls => self.eliminate_column(column, entries.start, 3, listed),
+                4 if unrolls => self.eliminate_column(column, entries.start, 4, listed),
+                5 if unrolls => self.eliminate_column(column, entries.start, 5, listed),
+                6 if unrolls => self.eliminate_column(column, entries.start, 6, listed),
+                _ => self.eliminate_column(column, entries.start, length, listed),
             }
             listed += listed_updates(length);
         }
     }
 
+    /// Joins a column's neighbours to each other and passes its boundary on to them.
     #[inline(always)]
-    fn eliminate_listed(&mut self, column: usize, start: usize, length: usize, listed: usize) {
-        let mut conductances = [0.0; LISTED_LENGTH];
-        let conductances = &mut conductances[..length];
-        conductances.copy_from_slice(&self.couplings[start..][..length]);
-        let inverse_pivot = self.spread_boundary(column, start, length);
+    fn eliminate_column(&mut self, column: usize, start: usize, length: usize, listed: usize) {
+        let end = start + length;
+        let (done, later) = self.couplings.split_at_mut(end);
+        let (own, rows) = (&mut done[start..][..length], &self.rows[start..][..length]);
+        let [ground, inflow] = self.boundaries[column];
+        let inverse_pivot = own.iter().fold(ground, |sum, &other| sum + other).inverse();
+        self.boundaries[column][GROUND] = inverse_pivot;
         let mut targets = &self.targets[listed..][..listed_updates(length)];
-        for (first, &conductance) in conductances.iter().enumerate() {
-            let share = conductance * inverse_pivot;
-            let (own, later) = targets.split_at(length - first - 1);
-            for (&target, &other) in own.iter().zip(&conductances[first + 1..]) {
-                self.couplings[target as usize] += share * other;
+        for (first, &row) in rows.iter().enumerate() {
+            let share = own[first] * inverse_pivot;
+            own[first] = share;
+            let neighbour = &mut self.boundaries[row as usize];
+            *neighbour = [neighbour[GROUND] + share * ground, neighbour[INFLOW] + share * inflow];
+            let others = &own[first + 1..];
+            if length <= LISTED_LENGTH {
+                let mine;
+                (mine, targets) = targets.split_at(others.len());
+                for (&target, &other) in mine.iter().zip(others) {
+                    later[target as usize - end] += share * other;
+                }
+                continue;
             }
-            targets = later;
-        }
-    }
-
-    #[inline(always)]
-    fn eliminate_long(&mut self, column: usize, entries: Range<usize>) {
-        let pivot = 1.0 / self.spread_boundary(column, entries.start, entries.len());
-        let (done, later) = self.couplings.split_at_mut(entries.end);
-        let (shares, rows) = (&done[entries.clone()], &self.rows[entries.clone()]);
-        for (first, (&row, &share)) in rows.iter().zip(shares).enumerate() {
             let target = self.starts[row as usize] as usize..self.starts[row as usize + 1] as usize;
-            let values = &mut later[target.start - entries.end..target.end - entries.end];
-            let (conductance, others) = (share * pivot, &shares[first + 1..]);
+            let values = &mut later[target.start - end..target.end - end];
             if values.len() == others.len() {
-                values.iter_mut().zip(others).for_each(|(sum, other)| *sum += conductance * other);
+                values.iter_mut().zip(others).for_each(|(sum, &other)| *sum += share * other);
                 continue;
             }
             let mut candidates = self.rows[target].iter().zip(values);
-            for (row, other) in rows[first + 1..].iter().zip(others) {
+            for (row, &other) in rows[first + 1..].iter().zip(others) {
                 if let Some((_, sum)) = candidates.find(|(candidate, _)| *candidate == row) {
-                    *sum += conductance * other;
+                    *sum += share * other;
                 }
             }
         }
     }
 
-    /// Scales a column by its pivot, passes its boundary on, and returns the inverse pivot.
-    #[inline(always)]
-    fn spread_boundary(&mut self, column: usize, start: usize, length: usize) -> f64 {
-        let couplings = &mut self.couplings[start..][..length];
-        let Boundary { ground, inflow } = self.boundaries[column];
-        let inverse_pivot = 1.0 / couplings.iter().fold(ground, |sum, coupling| sum + coupling);
-        for (share, &row) in couplings.iter_mut().zip(&self.rows[start..][..length]) {
-            *share *= inverse_pivot;
-            let neighbour = &mut self.boundaries[row as usize];
-            neighbour.ground += *share * ground;
-            neighbour.inflow += *share * inflow;
-        }
-        self.boundaries[column].ground = inverse_pivot;
-        inverse_pivot
-    }
-
     /// Finishes the solve that [`Factor::eliminate`] began.
     #[inline(always)]
-    pub(in crate::hydraulics) fn back_substitute(&self, solution: &mut [f64]) {
+    pub(in crate::hydraulics) fn back_substitute(&self, solution: &mut [T]) {
         for column in (0..self.size()).rev() {
-            let Boundary { ground: inverse_pivot, inflow } = self.boundaries[column];
+            let [inverse_pivot, inflow] = self.boundaries[column];
             let entries = self.column(column);
             let mut sum = inflow * inverse_pivot;
-            for (share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
+            for (&share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
                 sum += share * solution[row as usize];
             }
             solution[column] = sum;
         }
     }
+}
 
+impl Factor<'_> {
     /// Solves in place for several more right-hand sides at once.
     #[inline(always)]
     pub(in crate::hydraulics) fn solve<const N: usize>(&self, sides: &mut [[f64; N]]) {
@@ -202,7 +184,7 @@ impl<'m> Factor<'m> {
         }
         for column in (0..self.size()).rev() {
             let entries = self.column(column);
-            let (side, inverse_pivot) = (sides[column], self.boundaries[column].ground);
+            let (side, inverse_pivot) = (sides[column], self.boundaries[column][GROUND]);
             let mut sum: [f64; N] = lanes(|i| side[i] * inverse_pivot);
             for (share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
                 let other = &sides[row as usize];
@@ -239,7 +221,7 @@ impl<'m> Factor<'m> {
                 search_targets(self.starts, self.rows, rows, add);
             }
             let through: f64 = own.iter().zip(shares).map(|(own, share)| own * share).sum();
-            diagonal[column] = self.boundaries[column].ground + through;
+            diagonal[column] = self.boundaries[column][GROUND] + through;
         }
     }
 }

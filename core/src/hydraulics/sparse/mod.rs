@@ -4,5 +4,5 @@ mod factor;
 mod ordering;
 mod pattern;
 
-pub(super) use factor::Factor;
+pub(super) use factor::{Factor, GROUND, INFLOW};
 pub(super) use pattern::{Analysis, Pattern};
