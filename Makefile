@@ -10,6 +10,8 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 TARGET ?= thumbv7em-none-eabihf
 CROSS_COMPILE ?= arm-none-eabi-
+# Any of extended-period and other-methods, for `make cross`.
+FEATURES ?=
 
 OUT := $(CARGO_TARGET_DIR)/c
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -31,15 +33,16 @@ $(CARGO_TARGET_DIR)/clib/libhydrogen.a: FORCE
 $(CARGO_TARGET_DIR)/release/libhydrogen.so: FORCE
 	$(CARGO) $(BUILD) --release --crate-type cdylib -- -Clink-arg=-Wl,-soname,$(SONAME)
 
-# After `rustup target add`, the usual toolchain serves. Otherwise `core` is built from source with
-# the toolchain in SOURCE_TOOLCHAIN: Debian's rustc-web, cargo-web and rust-web-src.
-SOURCE_TOOLCHAIN ?= /usr/bin
-CROSS_CARGO = $(if $(wildcard $(shell rustc --print target-libdir --target $(TARGET))),$(CARGO), \
-	RUSTC_BOOTSTRAP=1 RUSTC=$(SOURCE_TOOLCHAIN)/rustc $(SOURCE_TOOLCHAIN)/cargo -Zbuild-std=core)
+# The code is smallest when `core` is built from source, by the toolchain in SOURCE_TOOLCHAIN:
+# Debian's rustc-web, cargo-web and rust-web-src. Without that, `rustup target add` must come first.
+SOURCE_TOOLCHAIN ?= /usr
+CROSS_CARGO := $(if $(wildcard $(SOURCE_TOOLCHAIN)/lib/rustlib/src/rust/library), \
+	RUSTC_BOOTSTRAP=1 RUSTFLAGS='-Zunstable-options -Cpanic=immediate-abort' \
+	RUSTC=$(SOURCE_TOOLCHAIN)/bin/rustc $(SOURCE_TOOLCHAIN)/bin/cargo -Zbuild-std=core,$(CARGO))
 
 $(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a: FORCE
-	$(CROSS_CARGO) $(BUILD) --features standalone --profile firmware --crate-type staticlib \
-		--target $(TARGET) --target-dir $(CARGO_TARGET_DIR)/cross
+	$(CROSS_CARGO) $(BUILD) --no-default-features --features 'standalone $(FEATURES)' \
+		--profile firmware --crate-type staticlib --target $(TARGET) --target-dir $(CARGO_TARGET_DIR)/cross
 
 # Makes one object in which only hydrogen_* is global. Unsealed, Rust's weak sqrt and fmod would
 # replace the C library's in the caller's program, and a second Rust archive would clash with this.

@@ -814,7 +814,7 @@
 // Margin key, by node: a tank's last level above its first (m).
 #define HYDROGEN_MARGIN_TANK_LEVEL_M 683
 
-// Setting key: HYDROGEN_METHOD_DEFAULT or one of its fellows. Settings are set on a problem, for
+// Setting key: HYDROGEN_METHOD_ANNEAL or one of its fellows. Settings are set on a problem, for
 // the searches that are made from it afterwards; searches that exist already are not affected.
 #define HYDROGEN_SETTING_METHOD 700
 
@@ -856,8 +856,8 @@
 // Search key: the designs on the front so far.
 #define HYDROGEN_SEARCH_FRONT_POINTS 755
 
-// Method: the cheapest design, by our best search.
-#define HYDROGEN_METHOD_DEFAULT 0
+// Method: the cheapest design, by annealing and dynamic programming. The default.
+#define HYDROGEN_METHOD_ANNEAL 0
 
 // Method: the cheapest design, by the iterated local search of De Corte and Sorensen (2014).
 #define HYDROGEN_METHOD_ILS 1
@@ -1225,6 +1225,10 @@ int32_t hydrogen_skeleton_init(void *memory,
                                size_t bytes,
                                const struct hydrogen_network *network,
                                struct hydrogen_skeleton **skeleton);
+
+// Optional, where memory is short: `bytes` gets the length at the start of the skeleton's block
+// that is still in use, about half of it. The rest is yours again. The block must not move.
+int32_t hydrogen_skeleton_trim(struct hydrogen_skeleton *skeleton, size_t *bytes);
 
 // The block that a solver needs.
 int32_t hydrogen_solver_size(const struct hydrogen_skeleton *skeleton, size_t *bytes);

@@ -277,7 +277,7 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_SEARCH_SOLVES = 753
   integer(c_int32_t), parameter :: HYDROGEN_SEARCH_PROGRESS = 754
   integer(c_int32_t), parameter :: HYDROGEN_SEARCH_FRONT_POINTS = 755
-  integer(c_int32_t), parameter :: HYDROGEN_METHOD_DEFAULT = 0
+  integer(c_int32_t), parameter :: HYDROGEN_METHOD_ANNEAL = 0
   integer(c_int32_t), parameter :: HYDROGEN_METHOD_ILS = 1
   integer(c_int32_t), parameter :: HYDROGEN_METHOD_FRONT = 2
 
@@ -716,6 +716,12 @@ module hydrogen
       integer(c_size_t), value :: bytes
       type(c_ptr), value :: network
       type(c_ptr), intent(inout) :: skeleton
+    end function
+
+    integer(c_int32_t) function hydrogen_skeleton_trim(skeleton, bytes) bind(C)
+      import
+      type(c_ptr), value :: skeleton
+      integer(c_size_t), intent(inout) :: bytes
     end function
 
     integer(c_int32_t) function hydrogen_solver_size(skeleton, bytes) bind(C)

@@ -35,5 +35,7 @@ mod simd;
 
 pub mod sizing;
 
+mod sort;
+
 #[cfg(test)]
 mod testing;

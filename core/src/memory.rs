@@ -34,12 +34,14 @@ impl<T: CheckedBitPattern + NoUninit> Plain for T {}
 pub(crate) struct Arena<'m> {
     free: &'m mut [u8],
     needed: usize,
+    /// What was needed at [`Arena::begin_scratch`].
+    kept: Option<usize>,
 }
 
 impl<'m> Arena<'m> {
     /// The bytes that `layout` takes, with slack to align any block. Its buffers come back empty.
     pub(crate) fn measure<T>(layout: impl FnOnce(&mut Self) -> T) -> usize {
-        let mut arena = Self { free: &mut [], needed: ALIGNMENT - 1 };
+        let mut arena = Self { free: &mut [], needed: ALIGNMENT - 1, kept: None };
         layout(&mut arena);
         arena.needed
     }
@@ -52,7 +54,7 @@ impl<'m> Arena<'m> {
         let length = block.len();
         let padding = block.as_ptr().addr().wrapping_neg() % ALIGNMENT;
         let free = block.get_mut(padding..).unwrap_or_default();
-        let mut arena = Self { free, needed: ALIGNMENT - 1 };
+        let mut arena = Self { free, needed: ALIGNMENT - 1, kept: None };
         let carved = layout(&mut arena);
         if arena.needed <= length {
             Ok(carved)
@@ -67,6 +69,16 @@ impl<'m> Arena<'m> {
         let padding = self.free.as_ptr().addr().wrapping_neg() % LINE;
         self.free = core::mem::take(&mut self.free).get_mut(padding..).unwrap_or_default();
         self.needed = self.needed.saturating_add(LINE - ALIGNMENT);
+    }
+
+    /// Says that the buffers from here on are needed only while the object is being made.
+    pub(crate) fn begin_scratch(&mut self) {
+        self.kept = Some(self.needed);
+    }
+
+    /// The bytes taken so far, without the scratch.
+    pub(crate) fn kept(&self) -> usize {
+        self.kept.unwrap_or(self.needed)
     }
 
     /// A zeroed buffer of `count` items.

@@ -40,7 +40,7 @@ impl Random {
     }
 
     /// About -ln u for a uniform u: a float's bits are its logarithm, to within 0.06.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn exponential(&mut self) -> f32 {
         let scaled = ((self.bits() >> 40) as u32 + 1) as f32;
         let bits_below_top = ((1u32 << 24) as f32).to_bits() - scaled.to_bits();

@@ -10,7 +10,8 @@ use core::ops::{Add, AddAssign, Mul, Sub};
 pub(crate) const LANES: usize = 8;
 
 /// Whether the target is bare metal, where flash and stack count for more than speed. Code that asks
-/// must compute the same bits either way.
+/// must compute the same bits either way. For the same reason, a kernel with several callers is
+/// forced inline only on other targets.
 pub(crate) const IS_SMALL_DEVICE: bool = cfg!(target_os = "none");
 
 /// Runs `kernel`, which must be `#[inline(always)]` all the way down to benefit.

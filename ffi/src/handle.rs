@@ -9,11 +9,14 @@ use crate::status::*;
 use crate::value::IndexBase;
 use core::ffi::c_void;
 use core::fmt::{self, Write};
+use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering};
 use core::{ptr, slice};
 
 const ALIGNMENT: usize = HYDROGEN_ALIGNMENT as usize;
+/// Every object has room for a message, so a microcontroller's are cut shorter.
+const MESSAGE_BYTES: usize = if cfg!(target_os = "none") { 95 } else { 255 };
 /// Mixed with a header's address, so that a copy of a block is not taken for an object.
 const SEAL: usize = 0x4879_6447;
 
@@ -55,7 +58,7 @@ struct Header {
 pub(crate) struct Report {
     pub(crate) status: i32,
     pub(crate) location: i32,
-    message: heapless::String<255, u8>,
+    message: heapless::String<MESSAGE_BYTES, u8>,
 }
 
 impl Report {
@@ -286,6 +289,13 @@ impl Block {
     }
 }
 
+/// Shortens a checked handle's block to the object and `buffers` bytes, and returns what it keeps.
+pub(crate) unsafe fn trim<T: Object>(handle: *mut T, buffers: usize) -> usize {
+    let bytes = size_of::<Header>() + Block::bytes_for::<T>(1) + buffers;
+    (*handle.cast::<Header>()).bytes = bytes;
+    bytes
+}
+
 /// Answers a `_size` call, given the bytes that the object's buffers take.
 pub(crate) unsafe fn size<T: Object>(buffers: &[usize], bytes: *mut usize) -> Result {
     let fixed = size_of::<Header>() + Block::bytes_for::<T>(1);
@@ -316,9 +326,24 @@ pub(crate) unsafe fn init<T: Object>(
     handle: *mut *mut T,
     build: impl FnOnce(Block) -> Result<T>,
 ) -> Result {
+    init_in_place(memory, bytes, origin, handle, |place, block| {
+        place.write(build(block)?);
+        Ok(())
+    })
+}
+
+/// [`init`] for an object that is too large for a small stack. `build` must fill its place, or fail.
+#[inline(always)]
+pub(crate) unsafe fn init_in_place<T: Object>(
+    memory: *mut c_void,
+    bytes: usize,
+    origin: Origin,
+    handle: *mut *mut T,
+    build: impl FnOnce(&mut MaybeUninit<T>, Block) -> Result,
+) -> Result {
     let handle = output(handle)?;
     let (header, mut block) = begin(memory, bytes, origin, T::KIND)?;
-    block.reserve::<T>(1)?.write(build(block)?);
+    build(&mut *block.reserve(1)?, block)?;
     (*header).seal = SEAL ^ header.addr();
     handle.write(header.cast());
     Ok(())

@@ -4,7 +4,7 @@
 //! There is one module for each C object. They all go through `handle`, which checks and resolves
 //! handles, and `pointers`, which turns the caller's other pointers into references.
 
-#![cfg_attr(all(feature = "standalone", panic = "abort"), no_std)]
+#![cfg_attr(all(feature = "standalone", not(panic = "unwind")), no_std)]
 // Every function has the same contract, given once in the preamble: a pointer is null, or is valid
 // for the length that comes with it. The body of an entry point relies on that and nothing else.
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
@@ -12,7 +12,7 @@
 mod design;
 mod handle;
 mod pointers;
-#[cfg(all(feature = "standalone", panic = "abort"))]
+#[cfg(all(feature = "standalone", not(panic = "unwind")))]
 mod runtime;
 mod value;
 

@@ -8,7 +8,7 @@ use crate::value::{Coded, Field, IndexBase, Value};
 use core::ffi::c_void;
 use hydrogen_core::sizing::{Method, Search, Settings, Size};
 
-/// Setting key: HYDROGEN_METHOD_DEFAULT or one of its fellows. Settings are set on a problem, for
+/// Setting key: HYDROGEN_METHOD_ANNEAL or one of its fellows. Settings are set on a problem, for
 /// the searches that are made from it afterwards; searches that exist already are not affected.
 pub const HYDROGEN_SETTING_METHOD: i32 = 700;
 /// Setting key: the seed, any 64 bits. Default 1.
@@ -39,8 +39,8 @@ pub const HYDROGEN_SEARCH_PROGRESS: i32 = 754;
 /// Search key: the designs on the front so far.
 pub const HYDROGEN_SEARCH_FRONT_POINTS: i32 = 755;
 
-/// Method: the cheapest design, by our best search.
-pub const HYDROGEN_METHOD_DEFAULT: i32 = 0;
+/// Method: the cheapest design, by annealing and dynamic programming. The default.
+pub const HYDROGEN_METHOD_ANNEAL: i32 = 0;
 /// Method: the cheapest design, by the iterated local search of De Corte and Sorensen (2014).
 pub const HYDROGEN_METHOD_ILS: i32 = 1;
 /// Method: the front of cost against network resilience.
@@ -48,14 +48,14 @@ pub const HYDROGEN_METHOD_FRONT: i32 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Goal {
-    Default,
+    Anneal,
     Ils,
     Front,
 }
 
 impl Coded for Goal {
     const CODES: &'static [(i32, Self)] = &[
-        (HYDROGEN_METHOD_DEFAULT, Self::Default),
+        (HYDROGEN_METHOD_ANNEAL, Self::Anneal),
         (HYDROGEN_METHOD_ILS, Self::Ils),
         (HYDROGEN_METHOD_FRONT, Self::Front),
     ];
@@ -74,7 +74,7 @@ pub(crate) struct Choices {
 impl Default for Choices {
     fn default() -> Self {
         let shared = Settings::default();
-        Self { shared, goal: Goal::Default, iterations: 100, perturbation: 0.6, points: 2000 }
+        Self { shared, goal: Goal::Anneal, iterations: 100, perturbation: 0.6, points: 2000 }
     }
 }
 
@@ -95,7 +95,7 @@ impl Choices {
     fn settings_for(&self, goal: Goal) -> Settings {
         let Self { mut shared, iterations, perturbation, points, .. } = *self;
         shared.method = match goal {
-            Goal::Default => Method::default(),
+            Goal::Anneal => Method::Anneal,
             Goal::Ils => Method::Ils { iterations, perturbation },
             Goal::Front => Method::Front { points },
         };
@@ -113,7 +113,10 @@ impl Choices {
     pub(crate) fn set(&mut self, key: i32, value: Value, base: IndexBase) -> Result {
         let mut changed = *self;
         changed.field(key)?.set(value, base)?;
-        Goal::CODES.iter().try_for_each(|&(_, goal)| changed.settings_for(goal).check())?;
+        changed.settings().check()?;
+        if cfg!(feature = "other-methods") {
+            Goal::CODES.iter().try_for_each(|&(_, goal)| changed.settings_for(goal).check())?;
+        }
         *self = changed;
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use crate::handle::{self, Kind, Object, Origin};
 use crate::network::CNetwork;
+use crate::pointers::output;
 use core::ffi::c_void;
 use hydrogen_core::hydraulics::Skeleton;
 
@@ -37,5 +38,18 @@ pub unsafe extern "C" fn hydrogen_skeleton_init(
         handle::init(memory, bytes, Origin::Parent(network.cast()), skeleton, |block| {
             Ok(CSkeleton(Skeleton::new(block.rest(), &parent.network)?))
         })
+    })
+}
+
+/// Optional, where memory is short: `bytes` gets the length at the start of the skeleton's block
+/// that is still in use, about half of it. The rest is yours again. The block must not move.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_skeleton_trim(
+    skeleton: *mut CSkeleton,
+    bytes: *mut usize,
+) -> i32 {
+    handle::update(skeleton, |this, _, _| {
+        output(bytes)?.write(handle::trim(skeleton, this.0.bytes_kept()));
+        Ok(())
     })
 }

@@ -5,10 +5,18 @@ use crate::pointers::output;
 use crate::search::CSearch;
 use crate::status::*;
 use core::ffi::c_void;
+use core::mem::MaybeUninit;
 use hydrogen_core::sizing::{Turn, Worker};
 
 /// The hydraulics and models that one thread of a search works with.
-pub struct CWorker(Worker<'static>);
+pub struct CWorker(MaybeUninit<Worker<'static>>);
+
+impl CWorker {
+    fn worker(&mut self) -> &mut Worker<'static> {
+        // SAFETY: there is no handle until `hydrogen_worker_init` has filled it.
+        unsafe { self.0.assume_init_mut() }
+    }
+}
 
 impl Object for CWorker {
     const KIND: Kind = Kind::Worker;
@@ -36,9 +44,16 @@ pub unsafe extern "C" fn hydrogen_worker_init(
 ) -> i32 {
     handle::guard(|| {
         let parent = handle::borrow(search)?;
-        handle::init(memory, bytes, Origin::Parent(search.cast()), worker, |block| {
-            Ok(CWorker(Worker::new(block.rest(), &parent.search)?))
-        })
+        handle::init_in_place(
+            memory,
+            bytes,
+            Origin::Parent(search.cast()),
+            worker,
+            |place, block| {
+                Worker::new_in(&mut (*place.as_mut_ptr()).0, block.rest(), &parent.search)?;
+                Ok(())
+            },
+        )
     })
 }
 
@@ -56,7 +71,8 @@ pub unsafe extern "C" fn hydrogen_search_run(
     outcome: *mut i32,
 ) -> i32 {
     handle::update(search, |this, _, _| {
-        handle::with(worker, |CWorker(hand)| {
+        handle::with(worker, |hand| {
+            let hand = hand.worker();
             if handle::parent(worker) != search.cast_const().cast() {
                 let reason = "the worker belongs to another search";
                 return Err(Error::Reason(HYDROGEN_ERROR_BAD_HANDLE, reason));
@@ -80,5 +96,5 @@ pub unsafe extern "C" fn hydrogen_search_run(
 /// done. It does not touch the search, so it needs no lock.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_worker_run(worker: *mut CWorker, max_steps: i64) -> i32 {
-    handle::update(worker, |this, _, _| steps(max_steps).map(|steps| _ = this.0.work(steps)))
+    handle::update(worker, |this, _, _| steps(max_steps).map(|steps| _ = this.worker().work(steps)))
 }

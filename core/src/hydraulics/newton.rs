@@ -261,7 +261,7 @@ impl<'m> Newton<'m> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn sum_along_edges(skeleton: &Skeleton, by_slot: &[f64], by_edge: &mut [f64]) {
     by_edge.copy_from_slice(&by_slot[..by_edge.len()]);
     for layer in skeleton.layers().skip(1) {
@@ -269,7 +269,7 @@ fn sum_along_edges(skeleton: &Skeleton, by_slot: &[f64], by_edge: &mut [f64]) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn add(sums: &mut [f64], terms: &[f64]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

@@ -105,7 +105,7 @@ impl Power {
     }
 
     /// The power of each `x`, which must not be negative.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn of<const N: usize>(&self, x: [f64; N]) -> [f64; N] {
         let lowest = f64::from_bits(((LOWEST_EXPONENT + EXPONENT_BIAS) as u64) << 52);
         let x: [f64; N] = lanes(|i| if x[i] > lowest { x[i] } else { lowest });

@@ -127,7 +127,7 @@ impl<'m> Response<'m> {
     }
 
     /// Turns the gauges into their derivatives.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn solve(&mut self, solver: &Solver) {
         vectorised(
             #[inline(always)]
@@ -181,7 +181,7 @@ impl<'m> Response<'m> {
     }
 
     /// What each gauge gains for a metre of extra loss in a link.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn derivatives(&self, tap: Tap) -> [f32; LANES] {
         let (edge, beyond) =
             (&self.by_edge[tap.edge as usize], &self.by_place[tap.downstream as usize]);

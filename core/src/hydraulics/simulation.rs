@@ -22,6 +22,8 @@ pub struct Step {
     pub is_report: bool,
 }
 
+const EXTENDED_PERIOD: bool = cfg!(feature = "extended-period");
+
 /// Solves a network at each time that its loads, tanks or controls call for.
 pub struct Simulation<'m> {
     solver: Solver<'m>,
@@ -37,7 +39,8 @@ pub struct Simulation<'m> {
 
 impl<'m> Simulation<'m> {
     /// The most times that one run solves. A year of one-minute steps is about a quarter of it.
-    pub const MAX_STEPS: u32 = 2_000_000;
+    /// Without the `extended-period` feature it is 1.
+    pub const MAX_STEPS: u32 = if EXTENDED_PERIOD { 2_000_000 } else { 1 };
 
     /// The size of the block that [`Simulation::new`] needs.
     pub fn bytes_needed(skeleton: &Skeleton) -> usize {
@@ -133,7 +136,7 @@ impl<'m> Simulation<'m> {
             return Err(SolveError::TooManySteps);
         }
         self.steps += 1;
-        if self.steps > 1 {
+        if EXTENDED_PERIOD && self.steps > 1 {
             let network = self.solver.network();
             // EPANET's rounded flow units fill its tanks a few parts in a million off the true rate.
             let bias = network.options().flow_units.epanet_cfs_per_m3s() * M3S_PER_CFS;

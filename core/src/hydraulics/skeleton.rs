@@ -56,6 +56,7 @@ pub struct Skeleton<'m> {
     pub(super) rows: usize,
     /// The number of rows and sources.
     pub(super) kept: usize,
+    bytes_kept: usize,
 }
 
 impl<'m> Skeleton<'m> {
@@ -67,6 +68,11 @@ impl<'m> Skeleton<'m> {
     /// Analyses `network`.
     pub fn new(block: &'m mut [u8], network: &'m Network<'m>) -> Result<Self, BlockTooSmall> {
         Ok(Arena::carve(block, |arena| Reduction::layout(arena, network))?.run(network))
+    }
+
+    /// The bytes at the start of its block that it still refers to. The rest served the analysis.
+    pub fn bytes_kept(&self) -> usize {
+        self.bytes_kept
     }
 
     /// The network that was analysed.
@@ -135,6 +141,7 @@ struct Reduction<'m> {
     chains: List<'m, Chain>,
     rows: &'m mut [u32],
     analysis: Option<Analysis<'m>>,
+    bytes_kept: usize,
 }
 
 impl<'m> Reduction<'m> {
@@ -148,11 +155,13 @@ impl<'m> Reduction<'m> {
             edge_ends: arena.take(links),
             layer_starts: arena.list(links + 1),
             branch_parents: arena.take(nodes),
+            // The scratch begins within this.
+            analysis: Some(Analysis::layout(arena, nodes, links)),
             degrees: arena.take(nodes),
             nodes: arena.list(nodes),
             chains: arena.list(links),
             rows: arena.take(nodes),
-            analysis: Some(Analysis::layout(arena, nodes, links)),
+            bytes_kept: arena.kept(),
         }
     }
 
@@ -183,6 +192,7 @@ impl<'m> Reduction<'m> {
             pattern,
             rows,
             kept,
+            bytes_kept: self.bytes_kept,
         }
     }
 
@@ -255,7 +265,7 @@ impl<'m> Reduction<'m> {
             let ends = [start as u32, node as u32];
             self.chains.add(Chain { first_link: first_link as u32, ends, length });
         }
-        self.chains.sort_unstable_by_key(|chain| (!chain.length, chain.first_link));
+        crate::sort::by_key(&mut self.chains, |chain| (!chain.length, chain.first_link));
     }
 
     /// Returns the matrix's pattern, the number of rows, and that of rows and sources.

@@ -1,6 +1,7 @@
 //! An archive of the designs that no other beats on both cost and resilience.
 
 use super::Size;
+use super::settings::OTHER_METHODS;
 use super::shelf::Shelf;
 use crate::memory::{Arena, List};
 
@@ -68,6 +69,9 @@ impl<'m> Front<'m> {
 
     /// Adds a feasible design, unless another is as good.
     pub(super) fn offer(&mut self, point: FrontPoint) {
+        if !OTHER_METHODS {
+            return;
+        }
         let FrontPoint { cost, resilience, design } = point;
         if self.places.capacity() == 0 || self.gap(cost, resilience) >= 0.0 {
             return;

@@ -2,6 +2,7 @@
 
 use super::front::Front;
 use super::incumbent::Incumbent;
+use super::settings::OTHER_METHODS;
 use super::{FrontPoint, Problem, Size, Verdict};
 use crate::memory::Arena;
 
@@ -37,7 +38,10 @@ impl<'m> Harvest<'m> {
     }
 
     pub(super) fn extends_front(&self, verdict: Verdict, resilience: f64) -> bool {
-        self.seeks_front && verdict.is_feasible() && self.known.gap(verdict.cost, resilience) < 0.0
+        OTHER_METHODS
+            && self.seeks_front
+            && verdict.is_feasible()
+            && self.known.gap(verdict.cost, resilience) < 0.0
     }
 
     /// Takes a design that has been solved tightly in every period.

@@ -52,7 +52,7 @@ impl<'m> Ils<'m> {
         }
         // Lengths are positive, so their bits order as they do.
         let length = |link: u32| problem.network().links()[link as usize].length_m.to_bits();
-        self.order.sort_unstable_by_key(|&link| (!length(link), link));
+        crate::sort::by_key(&mut self.order, |&link| (!length(link), link));
         (self.random, self.perturbation) = (Random::new(seed), share);
         (self.iterations_left, self.next, self.pass_improved) = (iterations, 0, false);
         self.is_fresh = true;

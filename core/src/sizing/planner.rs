@@ -7,6 +7,7 @@
 use super::anneal::{Aim, District, Schedule};
 use super::front::{Front, FrontPoint};
 use super::pool::Pool;
+use super::settings::OTHER_METHODS;
 use super::tree::{Recipe, STEPS_WITHOUT_PROOF};
 use super::{Method, Problem, Role, Settings, Size, Verdict};
 use crate::memory::Arena;
@@ -103,7 +104,7 @@ impl<'m> Planner<'m> {
             self.problem.sized_links().for_each(|link| designs.start[link] = largest);
         }
         let task = match self.settings.method {
-            Method::Ils { iterations, perturbation } => {
+            Method::Ils { iterations, perturbation } if OTHER_METHODS => {
                 return (Task::Ils { iterations, perturbation }, self.settings.seed);
             }
             _ if is_callers => self.improve(None, [0.1, 1.0], District::WHOLE),
@@ -111,7 +112,9 @@ impl<'m> Planner<'m> {
                 self.improve(Some(Recipe::EXACT), [0.1, 0.5], District::WHOLE)
             }
             Method::Front { .. }
-                if self.tasks > 2 && (front.len() == 0 || self.random.chance(0.9)) =>
+                if OTHER_METHODS
+                    && self.tasks > 2
+                    && (front.len() == 0 || self.random.chance(0.9)) =>
             {
                 self.extend_front(front, designs.start)
             }

@@ -12,11 +12,15 @@ pub(super) struct Room {
     pub(super) window_pipes: usize,
     /// The blocks of rows in that model.
     pub(super) row_blocks: usize,
-    /// The steps in a cost curve of the dynamic program.
+    /// The steps in a cost curve of the dynamic program; 0 if there is no room for that.
     pub(super) curve_steps: usize,
 }
 
 impl Room {
+    pub(super) fn has_planter(&self) -> bool {
+        !self.is_ils && self.curve_steps > 0
+    }
+
     /// The largest room for which `bytes` are within the grant, or else the smallest.
     pub(super) fn fit(
         problem: &Problem,
@@ -44,8 +48,12 @@ impl Room {
             (512, 4, 40),
             (128, 4, 20),
             (64, 2, 12),
+            (32, 1, 6),
+            (32, 1, 0),
+            (16, 1, 0),
+            (12, 1, 0),
         ];
         let mut rooms = long_curves.chain(small).map(room);
-        rooms.find(|room| bytes(room) <= settings.memory_bytes).unwrap_or(room((32, 1, 6)))
+        rooms.find(|room| bytes(room) <= settings.memory_bytes).unwrap_or(room((8, 1, 0)))
     }
 }

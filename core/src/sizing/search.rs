@@ -62,9 +62,10 @@ impl<'m> Search<'m> {
         Arena::carve(block, |arena| Self::layout(arena, problem, settings, &room))
     }
 
+    #[inline(never)]
     fn room(problem: &Problem, settings: &Settings) -> Room {
         Room::fit(problem, settings, |room| {
-            let worker = Arena::measure(|arena| Worker::layout(arena, problem, room));
+            let worker = Worker::bytes_for(problem, room);
             Search::bytes_for(problem, settings, room).saturating_add(worker)
         })
     }

@@ -3,6 +3,9 @@
 use super::problem::require;
 use crate::network::NetworkError;
 
+/// Whether this build has any method but [`Method::Anneal`].
+pub(super) const OTHER_METHODS: bool = cfg!(feature = "other-methods");
+
 /// What to search for, and how.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -58,6 +61,7 @@ impl Settings {
                 require((2..=1_000_000).contains(&points), "number of points", "2 to 1,000,000")?;
             }
         }
+        require(OTHER_METHODS || self.method == Method::Anneal, "method", "anneal in this build")?;
         require(self.effort > 0.0, "effort", "positive")
     }
 }

@@ -7,9 +7,11 @@ use super::ils::Ils;
 use super::planner::{Designs, Planner, Task};
 use super::ramble::Ramble;
 use super::room::Room;
+use super::settings::OTHER_METHODS;
 use super::tree::{Planter, Recipe};
 use super::{Evaluator, Problem, Search, Size};
 use crate::memory::{Arena, BlockTooSmall};
+use core::mem::MaybeUninit;
 
 /// Where a worker is with its task.
 enum Stage {
@@ -31,17 +33,12 @@ struct Planting {
     then: Schedule,
 }
 
-/// What the default search works with.
-struct Tools<'m> {
-    planter: Planter<'m>,
-    annealer: Annealer<'m>,
-}
-
 /// The hydraulics and models that one thread of a [`Search`] works with.
 pub struct Worker<'m> {
     evaluator: Evaluator<'m>,
     ils: Option<Ils<'m>>,
-    tools: Option<Tools<'m>>,
+    planter: Option<Planter<'m>>,
+    annealer: Option<Annealer<'m>>,
     /// The design that the task starts from, and then its tree design.
     draft: &'m mut [Size],
     donor: &'m mut [Size],
@@ -59,26 +56,84 @@ pub struct Worker<'m> {
 impl<'m> Worker<'m> {
     /// The size of the block that [`Worker::new`] needs.
     pub fn bytes_needed(search: &Search) -> usize {
-        Arena::measure(|arena| Worker::layout(arena, search.problem, &search.room))
+        Worker::bytes_for(search.problem, &search.room)
     }
 
     /// A worker for `search`, and no other.
     pub fn new(block: &'m mut [u8], search: &Search<'m>) -> Result<Self, BlockTooSmall> {
-        let mut worker =
-            Arena::carve(block, |arena| Self::layout(arena, search.problem, &search.room))?;
+        let mut worker = Arena::carve(block, |arena| {
+            let mut worker = Self::layout(arena, search.problem, &search.room);
+            worker.lay_out_tools(arena, &search.room);
+            worker
+        })?;
         worker.evaluator.start();
         Ok(worker)
     }
 
-    pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>, room: &Room) -> Self {
+    /// [`Worker::new`] in place, for a stack that cannot spare the kilobytes of a worker.
+    pub fn new_in<'p>(
+        place: &'p mut MaybeUninit<Self>,
+        block: &'m mut [u8],
+        search: &Search<'m>,
+    ) -> Result<&'p mut Self, BlockTooSmall> {
+        let worker = Arena::carve(block, |arena| {
+            let worker = Self::lay_out_in(place, arena, search);
+            worker.lay_out_tools(arena, &search.room);
+            worker
+        })?;
+        worker.evaluator.start();
+        Ok(worker)
+    }
+
+    /// What `layout` and `lay_out_tools` take. Going part by part keeps the stack shallow.
+    #[inline(never)]
+    pub(super) fn bytes_for(problem: &'m Problem<'m>, room: &Room) -> usize {
+        Arena::measure(|arena| {
+            Evaluator::layout(arena, problem);
+            arena.take::<Size>(problem.network().links().len());
+            arena.take::<Size>(problem.network().links().len());
+            Harvest::layout(arena, problem, room.points);
+            if room.is_ils {
+                Ils::layout(arena, problem);
+            } else {
+                Annealer::layout(arena, problem, room);
+            }
+            if room.has_planter() {
+                Planter::layout(arena, problem, room.curve_steps);
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn lay_out_in<'p>(
+        place: &'p mut MaybeUninit<Self>,
+        arena: &mut Arena<'m>,
+        search: &Search<'m>,
+    ) -> &'p mut Self {
+        place.write(Self::layout(arena, search.problem, &search.room))
+    }
+
+    #[inline(never)]
+    fn lay_out_tools(&mut self, arena: &mut Arena<'m>, room: &Room) {
+        let problem = self.evaluator.problem;
+        if room.is_ils {
+            self.ils = Some(Ils::layout(arena, problem));
+        } else {
+            self.annealer = Some(Annealer::layout(arena, problem, room));
+        }
+        if room.has_planter() {
+            self.planter = Some(Planter::layout(arena, problem, room.curve_steps));
+        }
+    }
+
+    #[inline(always)]
+    fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>, room: &Room) -> Self {
         let links = problem.network().links().len();
         Self {
             evaluator: Evaluator::layout(arena, problem),
-            ils: room.is_ils.then(|| Ils::layout(arena, problem)),
-            tools: (!room.is_ils).then(|| Tools {
-                planter: Planter::layout(arena, problem, room.curve_steps),
-                annealer: Annealer::layout(arena, problem, room),
-            }),
+            ils: None,
+            planter: None,
+            annealer: None,
             draft: arena.take(links),
             donor: arena.take(links),
             stage: Stage::Idle,
@@ -132,21 +187,23 @@ impl<'m> Worker<'m> {
     /// Does the least that can be done, and returns the work that it took apart from solves.
     fn advance(&mut self) -> u64 {
         let Self { evaluator, harvest, .. } = self;
-        let (goes_on, work) = match (&mut self.stage, &mut self.ils, &mut self.tools) {
+        let (goes_on, work) = match (&mut self.stage, &mut self.ils, &mut self.annealer) {
             (&mut Stage::Given(task), ..) => {
                 self.stage = self.begin(task).unwrap_or(Stage::Done);
                 return 0;
             }
-            (Stage::Iterating, Some(ils), _) => (ils.step(evaluator, &mut harvest.best), 0),
-            (&mut Stage::Planting(planting), _, Some(tools)) => {
-                let work = tools.planter.step(self.draft);
+            (Stage::Iterating, Some(ils), _) if OTHER_METHODS => {
+                (ils.step(evaluator, &mut harvest.best), 0)
+            }
+            (&mut Stage::Planting(planting), ..) => {
+                let work = self.planter.as_mut().and_then(|planter| planter.step(self.draft));
                 if work.is_none() {
                     self.stage = self.judge_tree(planting).unwrap_or(Stage::Done);
                 }
                 return work.unwrap_or(0) as u64;
             }
-            (Stage::Annealing, _, Some(tools)) => tools.annealer.round(evaluator, harvest),
-            (Stage::Rambling(ramble), ..) => (ramble.step(evaluator, harvest), 0),
+            (Stage::Annealing, _, Some(annealer)) => annealer.round(evaluator, harvest),
+            (Stage::Rambling(ramble), ..) if OTHER_METHODS => (ramble.step(evaluator, harvest), 0),
             _ => (false, 0),
         };
         if !goes_on {
@@ -169,12 +226,15 @@ impl<'m> Worker<'m> {
             return None;
         }
         match task {
+            Task::Ils { .. } | Task::Ramble { .. } if !OTHER_METHODS => None,
             Task::Ils { iterations, perturbation } => {
                 self.ils.as_mut()?.begin(problem, self.seed, iterations, perturbation);
                 Some(Stage::Iterating)
             }
-            Task::Improve { recipe: Some(recipe), schedule } => self.plant(recipe, schedule),
-            Task::Improve { recipe: None, schedule } => self.anneal(schedule),
+            Task::Improve { recipe: Some(recipe), schedule } if self.planter.is_some() => {
+                self.plant(recipe, schedule)
+            }
+            Task::Improve { schedule, .. } => self.anneal(schedule),
             Task::Ramble { moves, temperature } => {
                 Some(Stage::Rambling(Ramble::begin(evaluator, moves, temperature, self.seed)))
             }
@@ -182,7 +242,7 @@ impl<'m> Worker<'m> {
     }
 
     fn plant(&mut self, recipe: Recipe, then: Schedule) -> Option<Stage> {
-        let Tools { planter, annealer } = self.tools.as_mut()?;
+        let (planter, annealer) = (self.planter.as_mut()?, self.annealer.as_mut()?);
         let period = annealer.cases.solve_worst(&mut self.evaluator).ok()?;
         planter.begin(self.evaluator.solver(), period, self.draft, recipe, self.seed);
         Some(Stage::Planting(Planting { recipe, sizings: 0, then }))
@@ -190,7 +250,7 @@ impl<'m> Worker<'m> {
 
     fn judge_tree(&mut self, mut planting: Planting) -> Option<Stage> {
         let Self { evaluator, harvest, .. } = self;
-        let Tools { planter, annealer } = self.tools.as_mut()?;
+        let (planter, annealer) = (self.planter.as_mut()?, self.annealer.as_mut()?);
         let Planting { recipe, then, .. } = planting;
         let is_stuck = planting.sizings >= recipe.passes && self.draft == evaluator.design();
         evaluator.install_all(self.draft);
@@ -220,7 +280,7 @@ impl<'m> Worker<'m> {
     }
 
     fn anneal(&mut self, schedule: Schedule) -> Option<Stage> {
-        let annealer = &mut self.tools.as_mut()?.annealer;
+        let annealer = self.annealer.as_mut()?;
         annealer.begin(&mut self.evaluator, self.donor, schedule, self.seed).ok()?;
         Some(Stage::Annealing)
     }

@@ -76,7 +76,7 @@ impl<'m, T: Real> Factor<'m, T> {
         self.starts.len() - 1
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn column(&self, column: usize) -> Range<usize> {
         self.starts[column] as usize..self.starts[column + 1] as usize
     }
@@ -91,7 +91,7 @@ impl<'m, T: Real> Factor<'m, T> {
     }
 
     /// Factors the matrix, and substitutes forward in the right-hand side on the way.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(in crate::hydraulics) fn eliminate(&mut self) {
         let mut listed = 0;
         for column in 0..self.size() {

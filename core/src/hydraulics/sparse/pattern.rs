@@ -29,12 +29,15 @@ pub(in crate::hydraulics) struct Analysis<'m> {
 
 impl<'m> Analysis<'m> {
     pub(in crate::hydraulics) fn layout(arena: &mut Arena<'m>, rows: usize, edges: usize) -> Self {
+        // These two become the pattern.
+        let (couplings, order) = (arena.take(edges), arena.take(rows));
+        arena.begin_scratch();
         Self {
-            couplings: arena.take(edges),
+            couplings,
             lengths: arena.take(rows),
             ordering: MinimumDegree::layout(arena, rows, edges),
             walk: RowWalk::layout(arena, rows),
-            order: arena.take(rows),
+            order,
         }
     }
 
@@ -65,7 +68,7 @@ impl<'m> Analysis<'m> {
         }
         let order = &mut self.order[..rows.len()];
         order.iter_mut().enumerate().for_each(|(column, slot)| *slot = column as u32);
-        order.sort_unstable_by_key(|&c| (heights[c as usize], lengths[c as usize], c));
+        crate::sort::by_key(order, |&c| (heights[c as usize], lengths[c as usize], c));
         let moved = heights;
         for (place, column) in order.iter_mut().enumerate() {
             moved[*column as usize] = place as u32;
@@ -95,7 +98,7 @@ fn renumber(couplings: &mut [[u32; 2]], number: impl Fn(u32) -> u32) {
         let [a, b] = coupling.map(&number);
         *coupling = [a.max(b), a.min(b)];
     }
-    couplings.sort_unstable_by_key(|&[row, column]| u64::from(row) << 32 | u64::from(column));
+    crate::sort::by_key(couplings, |&[row, column]| u64::from(row) << 32 | u64::from(column));
 }
 
 /// Moves the distinct items of a sorted slice to its front, and counts them.

@@ -53,7 +53,7 @@ impl Energy {
         point.cost + limits + self.of_resilience(point.resilience)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn of_resilience(&self, resilience: f64) -> f64 {
         let lack = |target: f64| (target - resilience).max(0.0);
         self.least_resilience.map_or(0.0, |least| {

@@ -112,7 +112,7 @@ impl<'m> Model<'m> {
     }
 
     /// Models case number `case`, which `solver` has just solved, and forgets those after it.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn linearise(
         &mut self,
         solver: &mut Solver,
@@ -219,7 +219,7 @@ impl<'m> Model<'m> {
     }
 
     /// Goes back to the design that was linearised, and returns its violation.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn reset(&mut self, window: &Window) -> f32 {
         self.margins.copy_from_slice(self.anchor_margins);
         for locals in self.locals.chunks_exact_mut(self.shape.pipes).take(self.cases) {
@@ -320,7 +320,7 @@ impl<'m> Model<'m> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn effect(&mut self, window: &Window, case: usize, change: &Change) -> Effect {
         let local = &mut self.locals[case * self.shape.pipes + usize::from(change.pipe)];
         let slot = usize::from(change.size.0) % REMEMBERED;

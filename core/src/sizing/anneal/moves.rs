@@ -10,7 +10,7 @@ use crate::sizing::{Catalogue, Size};
 struct Dice(u64);
 
 impl Dice {
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn below(&mut self, count: usize) -> usize {
         let product = u128::from(self.0) * count as u128;
         self.0 = product as u64;
@@ -88,7 +88,7 @@ impl<'m> Moves<'m> {
     }
 
     /// Draws a move into `changes` and returns what it adds to the cost.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn draw(
         &mut self,
         random: &mut Random,
@@ -121,7 +121,7 @@ impl<'m> Moves<'m> {
         Some(added)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn step(
         &mut self,
         dice: &mut Dice,

@@ -155,11 +155,11 @@ impl<'m> Survey<'m> {
             i64::from(bits ^ ((bits >> 31) & i32::MAX)) << 32 | i64::from(it.code)
         };
         if self.candidates.len() > rows {
-            self.candidates.select_nth_unstable_by_key(rows - 1, rank);
+            crate::sort::least_first(&mut self.candidates, rows, rank);
             self.candidates.truncate(rows);
         }
         // The order of the rows decides how their sum rounds, so it must not be the library's.
-        self.candidates.sort_unstable_by_key(|it| it.code);
+        crate::sort::by_key(&mut self.candidates, |it| it.code);
         &self.candidates
     }
 }

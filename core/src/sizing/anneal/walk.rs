@@ -19,7 +19,7 @@ pub(super) struct Walk {
 impl Annealer<'_> {
     /// Moves until `stride` pipes differ from the anchor, or a design looks feasible and cheaper
     /// than `record_cost`.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn walk(&mut self, temperature: f32, record_cost: f64) -> Walk {
         let (pipes, per_m) = (self.window.pipes.len() as u32, self.energy.per_m as f32);
         let first_violation_m = self.model.reset(&self.window);

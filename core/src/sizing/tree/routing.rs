@@ -105,7 +105,7 @@ impl<'m> Router<'m> {
     }
 
     /// The cost of a link above its least, with the price of its loss, and that loss.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn value(&self, link: u32, flow_m3s: f32, price: f32) -> (f32, f32) {
         let way = &self.ways[link as usize];
         let load = Tariff::load(flow_m3s);

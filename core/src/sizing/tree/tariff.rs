@@ -63,7 +63,7 @@ impl<'m> Tariff<'m> {
     }
 
     /// About |flow|^1.852: the square, over a power that a float's bits give to within 3 %.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn load(flow_m3s: f32) -> f32 {
         let below_one = 1f32.to_bits() as i32 - flow_m3s.abs().to_bits() as i32;
         let inverse_root =
@@ -72,7 +72,7 @@ impl<'m> Tariff<'m> {
     }
 
     /// The value and the resistance of the best metre of pipe.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn best(&self, price: f32) -> (f32, f32) {
         let ratio = price / self.unit_price;
         if ratio < 1.0 {
