@@ -26,10 +26,12 @@ static void *work(void *worker) {
 }
 
 int main(int argc, char **argv) {
-    const int threads = argc == 3 ? atoi(argv[2]) : 0;
-    if (threads < 1 || threads > MAX_THREADS) fail("usage", "threads NETWORK THREADS (1 to 32)");
+    const int threads = argc == 4 ? atoi(argv[2]) : 0;
+    if (threads < 1 || threads > MAX_THREADS) fail("usage", "threads NETWORK THREADS(1-32) EFFORT");
     hydrogen_network *network = read_network(argv[1]);
-    search = new_search(default_problem(analyse(network)));
+    hydrogen_problem *problem = default_problem(analyse(network));
+    check(problem, hydrogen_problem_set_real(problem, HYDROGEN_SETTING_EFFORT, atof(argv[3])));
+    search = new_search(problem);
 
     hydrogen_worker *workers[MAX_THREADS];
     pthread_t running[MAX_THREADS];

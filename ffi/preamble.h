@@ -33,5 +33,5 @@
  *   call may be running on what was made from a network or problem that is being changed.
  *
  * Bugs. Should the library fail an internal check, the shared library returns
- *   HYDROGEN_ERROR_INTERNAL. The archive has no means to unwind, and calls abort().
+ *   HYDROGEN_ERROR_INTERNAL. The archive has no means to unwind, and calls abort() or traps.
  */

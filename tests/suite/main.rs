@@ -1,12 +1,16 @@
 //! End-to-end tests. Those that need reference data, EPANET or another toolchain are marked
 //! `#[ignore]` with the reason; `.ci/run` installs what they need and runs them all.
 
+mod c_header;
+mod c_library;
 mod campaign;
 mod designs_in_epanet;
 mod docs;
 mod drawing;
+mod firmware;
 mod formats;
 mod generate;
+mod install;
 mod limits;
 mod optimize;
 mod pareto;

@@ -1,0 +1,58 @@
+//! The firmware example on an emulated Cortex-M4F. The linker holds it to the RAM and flash given.
+
+use crate::c_library::{assert_close, column, make, numbers, size_in_c};
+use crate::support::Scratch;
+use std::sync::Once;
+
+const KB: f64 = 1024.0;
+
+/// What the firmware prints, given the variables of its Makefile.
+fn run(variables: &str) -> String {
+    static ARCHIVE: Once = Once::new();
+    ARCHIVE.call_once(|| drop(make(&["cross"])));
+    let scratch = Scratch::new();
+    let image = format!("IMAGE={}", scratch.path("firmware.elf").display());
+    let arguments = ["-sC", "c-examples/firmware", &image].into_iter().chain(variables.split(' '));
+    let output = make(&Vec::from_iter(arguments)).stdout;
+    assert!(numbers(&output, "sizing_stack_bytes")[0] < 4.0 * KB, "{output}");
+    output
+}
+
+/// Compares the firmware's design, its cost and the solves that found it with the command's.
+#[track_caller]
+fn assert_same(output: &str, scratch: &Scratch, flags: &str) {
+    let sized = scratch.run(&format!("optimize {flags} --threads 1 --json")).succeeded().json();
+    assert_eq!(numbers(output, "diameters_mm"), column(&sized["pipes"], "diameter_mm"));
+    assert_close(&numbers(output, "cost_cents"), &[100.0 * sized["cost"].as_f64().unwrap()], 0.51);
+    assert_eq!(numbers(output, "solves"), [sized["solves"].as_f64().unwrap()]);
+}
+
+#[test]
+#[ignore = "needs the Arm toolchains and QEMU"]
+fn the_board_c_and_the_command_give_one_design() {
+    let output = run("NETWORK=text FLASH=512K STACK=8192 SEED=7 GRANT=32768");
+    assert_same(&output, &Scratch::new(), "village.inp --seed 7 --memory 32768");
+    let in_c = size_in_c("village.inp sized.inp 7 32768");
+    assert_eq!(numbers(&output, "diameters_mm"), numbers(&in_c, "diameters_mm"));
+    assert_close(&numbers(&output, "cost_cents"), &[100.0 * numbers(&in_c, "cost")[0]], 0.51);
+}
+
+#[test]
+#[ignore = "needs the Arm toolchains and QEMU"]
+fn thirty_four_pipes_are_sized_in_32_kb_of_ram() {
+    let output = run("NETWORK=tables FLASH=160K RAM=32K STACK=4096 GRANT=16384 EFFORT=0.05");
+    assert_eq!(numbers(&output, "pipes"), [34.0]);
+    assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
+    assert_same(&output, &Scratch::new(), "village.inp --memory 16384 --effort 0.05");
+}
+
+#[test]
+#[ignore = "needs the Arm toolchains and QEMU"]
+fn three_hundred_pipes_are_generated_and_sized_in_192_kb_of_ram() {
+    let output = run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=120000 EFFORT=0.002");
+    assert!(numbers(&output, "pipes")[0] >= 300.0, "{output}");
+    assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
+    let scratch = Scratch::new();
+    scratch.run("generate --cluster urban:228 -o town.inp").succeeded();
+    assert_same(&output, &scratch, "town.inp --memory 120000 --effort 0.002");
+}
