@@ -1,7 +1,7 @@
 //! The EPANET bridge, the Fortran module and the MATLAB package, as `make install` leaves them.
 
 use crate::c_library::{MEMCHECK, STRICT, assert_close, column, numbers, shell, size_in_c};
-use crate::support::{Run, Scratch, epyt_networks, project, python, reference};
+use crate::support::{Scratch, epyt_networks, project, python, reference};
 use std::fs;
 use std::path::Path;
 use std::sync::Once;

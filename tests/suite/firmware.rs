@@ -49,7 +49,8 @@ fn thirty_four_pipes_are_sized_in_32_kb_of_ram() {
 #[test]
 #[ignore = "needs the Arm toolchains and QEMU"]
 fn three_hundred_pipes_are_generated_and_sized_in_192_kb_of_ram() {
-    let output = run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=120000 EFFORT=0.002");
+    let output =
+        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=120000 EFFORT=0.002");
     assert!(numbers(&output, "pipes")[0] >= 300.0, "{output}");
     assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
     let scratch = Scratch::new();

@@ -1,6 +1,7 @@
 //! End-to-end tests. Those that need reference data, EPANET or another toolchain are marked
 //! `#[ignore]` with the reason; `.ci/run` installs what they need and runs them all.
 
+mod bindings;
 mod c_header;
 mod c_library;
 mod campaign;
