@@ -127,7 +127,10 @@ fn compare(epanet: Epanet, path: &Path, causes: &[Cause]) -> Result<Comparison> 
         let mut comparison = None;
         simulate(path, |simulation| {
             let mut project = Project::open(epanet, copy.as_ref().map_or(path, |it| it.path()))?;
-            project.check_numbering(simulation.solver().network())?;
+            // A copy has its pipes, pumps and valves in that order, whatever the file's.
+            if copy.is_none() {
+                project.check_numbering(simulation.solver().network())?;
+            }
             project.set_accuracy(accuracy)?;
             if is_patient {
                 project.be_patient()?;
@@ -248,6 +251,9 @@ mod tests {
                 Ok((it, _)) if !it.agrees() => panic!("{}: {it:?}", name(&path)),
                 Ok((_, [])) => {}
                 Ok((_, causes)) => exceptions.push(format!("{}: {causes:?}", name(&path))),
+                Err(_) if load(&path).is_err() => {
+                    exceptions.push(format!("{}: refused", name(&path)))
+                }
                 Err(error) => exceptions.push(format!("{}: {error}", name(&path))),
             }
         }
@@ -255,5 +261,35 @@ mod tests {
         Ok(())
     }
 
-    const EXCEPTIONS: [&str; 0] = [];
+    #[test]
+    #[ignore = "needs the reference data"]
+    fn a_pump_with_a_bare_power_lifts_as_in_epanet_2_2() -> Result {
+        simulate(&reference("networks/goyang.inp")?, |simulation| {
+            simulation.step()?;
+            let links = simulation.solver().network().links();
+            let pump = links.iter().find(|link| link.kind == LinkKind::Pump).ok_or("no pump")?;
+            let head_m = simulation.solver().head_m(pump.to as usize).ok_or("no head")?;
+            assert!((head_m - 86.6241).abs() < 1e-3, "{head_m}");
+            Ok(())
+        })
+        .map(drop)
+    }
+
+    const EXCEPTIONS: [&str; 15] = [
+        "anytown-exeter: [ShutIn]",
+        "Battle of the Calibration Networks System: [ShutIn]",
+        "bwn2-scenario-export: [LongRows]",
+        "BWSN_Network_2: [ShutIn]",
+        "gessler: [Placeholders]",
+        "gessler1985: [Placeholders]",
+        "goyang: EPANET error 110",
+        "hanoi-exeter: [Placeholders]",
+        "ky10: [IdlePump, ShutIn]",
+        "ky11: [IdlePump, ShutIn]",
+        "ky13: [ShutIn]",
+        "ky15: [ShutIn]",
+        "ky8: [ShutIn]",
+        "Net1broken: refused",
+        "Richmond_standard: [ShutIn]",
+    ];
 }

@@ -209,7 +209,8 @@ pub(super) fn opening(network: &Network, link: &Link, percent_open: f64) -> f64 
     } else if percent_open < first[0] {
         curve::clamped(&[[0.0; 2], first], 0, percent_open)
     } else if percent_open > last[0] {
-        curve::clamped(&[last, [100.0; 2]], 0, percent_open)
+        // EPANET 2.3.5 follows the line through (1, 1) here, not the one to (100, 100).
+        curve::extended(&[[1.0; 2], last], percent_open).0
     } else {
         curve::clamped(points, 0, percent_open)
     };

@@ -11,6 +11,8 @@ use crate::simd::{LANES, Real, Wide, lanes, vectorised};
 
 /// Several times what plain pipes take. A set that needs more is left to a [`Solver`].
 const MAX_ITERATIONS: u32 = 40;
+/// The relative error in what a lane falls short by.
+const SHORTFALL_ERROR: f64 = 1e-6;
 
 pub(crate) struct Ensemble<'m> {
     skeleton: &'m Skeleton<'m>,
@@ -45,8 +47,8 @@ impl<'m> Ensemble<'m> {
         }
     }
 
-    /// A lane whose heads fall over a metre short of `floor_m`, which is by node, is solved to seven
-    /// digits of that, and not to the solver's tolerance.
+    /// A lane whose heads fall well short of `floor_m`, which is by node, is solved to six digits of
+    /// that, and not to the solver's tolerance.
     pub(crate) fn start(&mut self, floor_m: impl Fn(usize) -> f64) {
         self.factor.index(&self.skeleton.pattern);
         for (node, &place) in self.skeleton.places.iter().enumerate() {
@@ -89,7 +91,7 @@ impl<'m> Ensemble<'m> {
                     self.factor.eliminate();
                     self.factor.back_substitute(self.head_changes_m);
                     let share = Wide(lanes(|i| if is_done[i] { 0.0 } else { 1.0 }));
-                    let mut short_m = [1.0; LANES];
+                    let mut short_m = [Solver::DEFAULT_TOLERANCE_M / SHORTFALL_ERROR; LANES];
                     let rows = self.heads_m.iter_mut().zip(&*self.head_changes_m);
                     for ((head, &change), floor_m) in rows.zip(&*self.floors_m) {
                         *head += share * change;
@@ -98,8 +100,7 @@ impl<'m> Ensemble<'m> {
                             lanes(|i| if own_m[i] > short_m[i] { own_m[i] } else { short_m[i] });
                     }
                     let imbalance_m = self.sweep::<false>(solver, share);
-                    is_done =
-                        lanes(|i| imbalance_m.0[i] <= Solver::DEFAULT_TOLERANCE_M * short_m[i]);
+                    is_done = lanes(|i| imbalance_m.0[i] <= SHORTFALL_ERROR * short_m[i]);
                     if is_done == [true; LANES] {
                         break;
                     }

@@ -168,6 +168,20 @@ impl<'m> Newton<'m> {
         )
     }
 
+    /// Whether the last step moved a head so far that its rounding, times the conductance of a short
+    /// and wide pipe, may have left the flows out of balance.
+    pub(super) fn has_leapt(&self) -> bool {
+        let rows = self.head_changes_m.iter().zip(&*self.state.heads_m);
+        rows.fold(false, |any, (change, head)| any | (change.abs() > 1.0 + 1e-12 * head.abs()))
+    }
+
+    /// What rounding can leave of the imbalance, in a large network or where losses are huge.
+    pub(super) fn rounding_m(&self) -> f64 {
+        let losses_m = &self.state.losses_m[..self.skeleton.branches().start];
+        let sizes_m = losses_m.iter().chain(&self.state.heads_m[..self.skeleton.kept]);
+        1e-6 + 64.0 * f64::EPSILON * sizes_m.map(|m| m.abs()).sum::<f64>()
+    }
+
     /// Sets up the linear system for the changes of head. Follows [`Newton::imbalance_m`].
     pub(super) fn assemble(&mut self) {
         vectorised(

@@ -13,8 +13,6 @@ use crate::network::{Network, NetworkError, positive};
 const MAX_ITERATIONS: u32 = 500;
 /// The imbalance at which heads are good enough to judge statuses by.
 const SETTLED_M: f64 = 1e-4;
-/// An imbalance that stops falling below this is what rounding leaves in a large network.
-const ROUNDING_M: f64 = 1e-6;
 /// The iterations with the same statuses after which a step that gains nothing is cut short. Newton's
 /// method can otherwise go back and forth between two segments of a curve.
 const UNDAMPED_ITERATIONS: u32 = 12;
@@ -106,7 +104,7 @@ impl<'m> Solver<'m> {
         &self.newton.friction
     }
 
-    /// Sets the bound on the error in any head. One below 1e-6 m is met as far as rounding allows.
+    /// Sets the bound on the error in any head. It is met as far as rounding allows.
     pub fn set_tolerance_m(&mut self, tolerance_m: f64) -> Result<(), NetworkError> {
         positive(tolerance_m, "tolerance")?;
         if tolerance_m < self.tolerance_m {
@@ -179,24 +177,27 @@ impl<'m> Solver<'m> {
         let mut least_m = f64::INFINITY;
         loop {
             let mut imbalance_m = self.newton.imbalance_m();
-            let is_settled = imbalance_m <= self.tolerance_m.max(SETTLED_M);
+            let age = self.iterations - search.last_change.map_or(0, |(_, since)| since);
+            let mut is_stuck =
+                age > UNDAMPED_ITERATIONS && imbalance_m.is_finite() && imbalance_m > 0.9 * least_m;
+            let mut goal_m = self.tolerance_m;
+            if is_stuck {
+                goal_m = goal_m.max(self.newton.rounding_m());
+            }
+            let is_settled = imbalance_m <= goal_m.max(SETTLED_M);
             if !self.switches.is_empty() && self.review_statuses(&mut search, is_settled) {
                 (imbalance_m, least_m) = (self.newton.imbalance_m(), f64::INFINITY);
+                (goal_m, is_stuck) = (self.tolerance_m, false);
             }
-            if imbalance_m <= self.tolerance_m {
+            if imbalance_m <= goal_m && (self.iterations == 0 || !self.newton.has_leapt()) {
                 return Ok(());
             }
-            let (restless, since) = search.last_change.unzip();
-            let age = self.iterations - since.unwrap_or(0);
             if self.iterations == MAX_ITERATIONS || !imbalance_m.is_finite() {
-                let restless = restless.filter(|_| age < MAX_ITERATIONS / 4);
+                let restless =
+                    search.last_change.map(|(link, _)| link).filter(|_| age < MAX_ITERATIONS / 4);
                 return Err(SolveError::NotConverged {
                     link: restless.or(self.newton.worst_link()),
                 });
-            }
-            let is_stuck = age > UNDAMPED_ITERATIONS && imbalance_m > 0.9 * least_m;
-            if is_stuck && imbalance_m <= ROUNDING_M {
-                return Ok(());
             }
             least_m = least_m.min(imbalance_m);
             self.newton.assemble();

@@ -13,8 +13,8 @@ const FEWEST_TOGETHER: usize = 3;
 const START_MS: f64 = 1.0;
 
 /// An [`Evaluator`] that judges several designs at once where it can: for one steady state of a
-/// network of plain pipes. That takes several times the memory. A violation of over a metre is then
-/// found to seven digits.
+/// network of plain pipes. That takes several times the memory. A violation is then found to
+/// six digits, or to the solver's tolerance if that is coarser.
 pub struct Batch<'m> {
     evaluator: Evaluator<'m>,
     ensemble: Option<Ensemble<'m>>,
