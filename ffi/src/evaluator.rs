@@ -113,7 +113,7 @@ pub unsafe extern "C" fn hydrogen_evaluator_run(
             checked.inspect_err(|_| report.location = base.show(done))?;
             if let Some(place) = resiliences.get_mut(done - 1) {
                 this.take_up(designs[(done - 1) * stride..].as_ptr(), links)?;
-                place.write(this.batch.evaluator().resilience().unwrap_or(f64::NAN));
+                place.write(this.batch.evaluator().survey(drop, |_, _| {}).unwrap_or(f64::NAN));
             }
         }
         Ok(())

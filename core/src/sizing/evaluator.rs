@@ -108,19 +108,11 @@ impl<'m> Evaluator<'m> {
 
     /// The verdict and the resilience, from one set of solves.
     pub(super) fn assess(&mut self) -> (Verdict, f64) {
-        let (mut least_margin, mut resilience) = (f64::INFINITY, None::<f64>);
-        let solved = self.walk(|evaluator, period| {
-            let mut read = |reading: Reading| least_margin = least_margin.min(reading.margin());
-            evaluator.problem.read(evaluator.solver(), period, &mut read);
-            evaluator.read_whole_network(period, &mut read);
-            resilience =
-                resilience.into_iter().chain(evaluator.resilience_in(period)).reduce(f64::min);
-            ControlFlow::Continue(())
-        });
-        (
-            self.verdict(if solved.is_ok() { least_margin } else { f64::NEG_INFINITY }),
-            resilience.unwrap_or(0.0),
-        )
+        let mut least_margin = f64::INFINITY;
+        match self.survey(|reading| least_margin = least_margin.min(reading.margin()), |_, _| {}) {
+            Ok(resilience) => (self.verdict(least_margin), resilience),
+            Err(_) => (self.verdict(f64::NEG_INFINITY), 0.0),
+        }
     }
 
     pub(super) fn verdict(&self, least_margin: f64) -> Verdict {
@@ -130,38 +122,22 @@ impl<'m> Evaluator<'m> {
     /// Reads every limit in every period.
     pub fn inspect(&mut self, mut read: impl FnMut(Reading)) -> Result<(), SolveError> {
         self.walk(|evaluator, period| {
-            evaluator.problem.read(evaluator.solver(), period, &mut read);
-            evaluator.read_whole_network(period, &mut read);
+            evaluator.read(period, &mut read);
             ControlFlow::Continue(())
         })
     }
 
-    /// [`Evaluator::inspect`] and [`Evaluator::resilience`] in one simulation, which also shows the
-    /// solution of every period to `visit`.
+    /// [`Evaluator::inspect`], which also shows the solution of every period to `visit`. It returns
+    /// the least network resilience (Prasad and Park 2004) over time, load cases apart.
     pub fn survey(
         &mut self,
         mut read: impl FnMut(Reading),
         mut visit: impl FnMut(&Solver, Period),
     ) -> Result<f64, SolveError> {
-        self.least_resilience(|evaluator, period| {
-            evaluator.problem.read(evaluator.solver(), period, &mut read);
-            evaluator.read_whole_network(period, &mut read);
-            visit(evaluator.solver(), period);
-        })
-    }
-
-    /// The design's least network resilience (Prasad and Park 2004) over time, load cases apart.
-    pub fn resilience(&mut self) -> Result<f64, SolveError> {
-        self.least_resilience(|_, _| {})
-    }
-
-    fn least_resilience(
-        &mut self,
-        mut visit: impl FnMut(&Self, Period),
-    ) -> Result<f64, SolveError> {
         let mut least = f64::INFINITY;
         self.walk(|evaluator, period| {
-            visit(evaluator, period);
+            evaluator.read(period, &mut read);
+            visit(evaluator.solver(), period);
             least = least.min(evaluator.resilience_in(period).unwrap_or(f64::INFINITY));
             ControlFlow::Continue(())
         })?;
@@ -177,12 +153,15 @@ impl<'m> Evaluator<'m> {
     pub(super) fn is_feasible(&mut self) -> bool {
         let mut is_violated = false;
         let solved = self.walk(|evaluator, period| {
-            let mut read = |reading: Reading| is_violated |= reading.margin() < -MOVE_SLACK;
-            evaluator.problem.read(evaluator.solver(), period, &mut read);
-            evaluator.read_whole_network(period, &mut read);
+            evaluator.read(period, |reading| is_violated |= reading.margin() < -MOVE_SLACK);
             if is_violated { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         solved.is_ok() && !is_violated
+    }
+
+    fn read(&self, period: Period, mut read: impl FnMut(Reading)) {
+        self.problem.read(self.solver(), period, &mut read);
+        self.read_whole_network(period, &mut read);
     }
 
     /// Reads the limits that no one pipe decides: resilience, and the tanks' levels at the end.

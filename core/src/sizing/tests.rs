@@ -255,5 +255,5 @@ fn a_problem_with_nothing_to_decide_or_no_way_to_a_node_ends_with_a_verdict() {
     network.set_link(4, Link { status, ..network.links()[4] }).unwrap();
     let cut_off = leak(problem_of(network, draw_catalogue(random, 4)));
     assert_eq!(feasible_cost(&finish(search_of(cut_off, with_effort(0.01)))), None);
-    assert_eq!(evaluator_of(cut_off).set_design(&vec![Size::NONE; 5]).ok(), None);
+    assert_eq!(evaluator_of(cut_off).set_design(&[Size::NONE; 5]).ok(), None);
 }
