@@ -6,7 +6,6 @@ use crate::network::{Link, Network};
 use crate::random::Random;
 use crate::testing::{Sketch, block};
 use std::boxed::Box;
-use std::vec;
 use std::vec::Vec;
 
 fn leak<T>(value: T) -> &'static T {
