@@ -10,7 +10,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 TARGET ?= thumbv7em-none-eabihf
 CROSS_COMPILE ?= arm-none-eabi-
-# Any of extended-period and other-methods, for `make cross`.
+# Any of devices, extended-period and other-methods, for `make cross`.
 FEATURES ?=
 
 OUT := $(CARGO_TARGET_DIR)/c
@@ -48,7 +48,7 @@ $(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a: FORCE
 # replace the C library's in the caller's program, and a second Rust archive would clash with this.
 define seal
 	@mkdir -p $(@D)
-	@$(1)ld -r --gc-sections --force-group-allocation $(EXPORTS:%=-u %) $< -o $(@D)/hydrogen.o
+	@$(1)ld -r --gc-sections --force-group-allocation $(2) $(EXPORTS:%=-u %) $< -o $(@D)/hydrogen.o
 	$(1)objcopy --wildcard --keep-global-symbol='hydrogen_*' --strip-debug \
 		-R .llvmbc -R .llvmcmd $(@D)/hydrogen.o
 	rm -f $@ && $(1)ar rcsD $@ $(@D)/hydrogen.o
@@ -57,8 +57,9 @@ endef
 $(OUT)/libhydrogen.a: $(CARGO_TARGET_DIR)/clib/libhydrogen.a include/hydrogen.h
 	$(call seal,)
 
+# Sections of one name are kept apart, so that the firmware's linker can drop each by itself.
 $(OUT)/$(TARGET)/libhydrogen.a: $(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a include/hydrogen.h
-	$(call seal,$(CROSS_COMPILE))
+	$(call seal,$(CROSS_COMPILE),--unique='.text*' --unique='.rodata*')
 
 $(OUT)/libhydrogen.so: $(CARGO_TARGET_DIR)/release/libhydrogen.so
 	install -D $< $(OUT)/$(SONAME)

@@ -2,7 +2,7 @@
 #include "board.h"
 #include "firmware.h"
 
-enum { SLICE_STEPS = 10 };
+enum { SLICE_STEPS = 1 };
 
 static char *pool_next = board_pool, *pool_peak = board_pool;
 

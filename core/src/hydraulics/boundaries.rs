@@ -26,7 +26,7 @@ const MOST_ROUNDS: u32 = 16;
 impl Newton<'_> {
     /// Replaces the losses that the slots' own laws give the devices.
     pub(super) fn evaluate_devices(&mut self) {
-        for index in 0..self.devices.len() {
+        for index in 0..self.devices().len() {
             if self.devices[index].regime != Regime::Plain {
                 self.evaluate_device(index);
             }

@@ -6,8 +6,8 @@ use super::newton::UNBALANCED_M;
 use super::solver::Stale;
 use super::{Skeleton, SolveError, Solver};
 use crate::network::{
-    Action, Link, LinkKind, LinkStatus, Network, NetworkError, NodeKind, Tank, bore_area_m2,
-    positive,
+    Action, DEVICES, Link, LinkKind, LinkStatus, Network, NetworkError, NodeKind, Tank,
+    bore_area_m2, positive,
 };
 use bytemuck::{CheckedBitPattern, NoUninit, Zeroable};
 
@@ -119,7 +119,7 @@ impl Solver<'_> {
                 if state.is_controlled || switches_itself(network, link) {
                     self.switches.add(index as u32);
                 }
-                if !link.kind.is_pipe() {
+                if DEVICES && !link.kind.is_pipe() {
                     let mut device: Device = bytemuck::checked::cast(<[u64; 10]>::zeroed());
                     (device.link, device.slot) = (index as u32, slot);
                     (device.setting, device.given_setting) = (setting, setting);
@@ -190,7 +190,7 @@ impl Solver<'_> {
     }
 
     fn device_index(&self, link: usize) -> Option<usize> {
-        (self.links[link].device as usize).checked_sub(1)
+        (self.links[link].device as usize).checked_sub(1).filter(|_| DEVICES)
     }
 
     pub(super) fn device(&self, link: usize) -> Option<&Device> {

@@ -35,7 +35,7 @@ impl Solver<'_> {
                 self.move_source(node, source.elevation_m * self.factor(source.head_pattern));
             }
         }
-        for index in 0..self.newton.devices.len() {
+        for index in 0..self.newton.devices().len() {
             let link = self.newton.devices[index].link;
             let pattern = network.links()[link as usize].speed_pattern;
             if pattern != Reference::NONE {

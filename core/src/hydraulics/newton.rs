@@ -9,7 +9,7 @@ use super::outlets::Outlet;
 use super::skeleton::Skeleton;
 use super::sparse::{Factor, GROUND, INFLOW};
 use crate::memory::{Arena, List};
-use crate::network::LinkKind;
+use crate::network::{DEVICES, LinkKind};
 use crate::simd::{LANES, vectorised};
 use core::ops::Range;
 
@@ -83,15 +83,26 @@ impl<'m> Newton<'m> {
             head_changes_m: arena.take(skeleton.kept),
             factor: Factor::layout(arena, &skeleton.pattern, skeleton.kept - skeleton.rows),
             devices: arena.list(kinds.filter(|kind| !kind.is_pipe()).count()),
-            outlets: arena.take(Outlet::all(skeleton).count()),
+            outlets: arena.take(if DEVICES { Outlet::all(skeleton).count() } else { 0 }),
             echoes_m: arena.take(if holds_heads { skeleton.kept } else { 0 }),
             mass_error_m: UNBALANCED_M,
         }
     }
 
+    /// The pumps and valves, in a form that the compiler knows to be empty without [`DEVICES`].
+    #[inline]
+    pub(super) fn devices(&self) -> &[Device] {
+        if DEVICES { &self.devices } else { &[] }
+    }
+
     /// Finds each edge's entry in the matrix, and the outlets, once.
     pub(super) fn start(&mut self) {
-        self.outlets.iter_mut().zip(Outlet::all(self.skeleton)).for_each(|(own, new)| *own = new);
+        if DEVICES {
+            self.outlets
+                .iter_mut()
+                .zip(Outlet::all(self.skeleton))
+                .for_each(|(own, new)| *own = new);
+        }
         self.factor.index(&self.skeleton.pattern);
         for (entry, &[from, to]) in self.entries.iter_mut().zip(self.skeleton.edge_ends) {
             *entry = self.factor.entry(from, to);
@@ -128,8 +139,10 @@ impl<'m> Newton<'m> {
                 draws[end as usize] += draw;
             }
         }
-        for outlet in &mut *self.outlets {
-            outlet.set_demand(demands_m3s[outlet.row as usize]);
+        if DEVICES {
+            for outlet in &mut *self.outlets {
+                outlet.set_demand(demands_m3s[outlet.row as usize]);
+            }
         }
         self.mass_error_m = UNBALANCED_M;
         self.evaluate(0..skeleton.slot_links.len());
@@ -150,7 +163,7 @@ impl<'m> Newton<'m> {
     /// Sums the energy imbalance over the edges, ready for a step. With mass in balance this bounds
     /// the error in every head, since an imbalance in one edge moves no head by more than itself.
     pub(super) fn imbalance_m(&mut self) -> f64 {
-        let others_m = self.mass_error_m + self.boundary_imbalance_m();
+        let others_m = self.mass_error_m + if DEVICES { self.boundary_imbalance_m() } else { 0.0 };
         vectorised(
             #[inline(always)]
             || {
@@ -208,7 +221,9 @@ impl<'m> Newton<'m> {
                 }
             },
         );
-        self.assemble_boundaries();
+        if DEVICES {
+            self.assemble_boundaries();
+        }
     }
 
     /// Solves the assembled system, and moves the heads, and the flows by a `share` of their change.
@@ -219,7 +234,7 @@ impl<'m> Newton<'m> {
             || {
                 self.factor.eliminate();
                 self.factor.back_substitute(self.head_changes_m);
-                if !self.echoes_m.is_empty() {
+                if DEVICES && !self.echoes_m.is_empty() {
                     self.collect_debts();
                 }
                 let (skeleton, changes) = (self.skeleton, &*self.head_changes_m);
@@ -235,7 +250,9 @@ impl<'m> Newton<'m> {
                 }
             },
         );
-        self.advance_boundaries(share);
+        if DEVICES {
+            self.advance_boundaries(share);
+        }
         self.evaluate(0..self.skeleton.branches().start);
     }
 

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::links::Mode;
-use crate::network::{LinkStatus, bore_area_m2};
+use crate::network::{DEVICES, LinkStatus, bore_area_m2};
 
 impl Solver<'_> {
     /// The Newton iterations that the last solve took.
@@ -68,7 +68,7 @@ impl Solver<'_> {
             let depends = network.options().pressure_dependence.is_some();
             return if depends { fixed_m3s.min(0.0) } else { fixed_m3s };
         }
-        let outlets = &*self.newton.outlets;
+        let outlets = if DEVICES { &*self.newton.outlets } else { &[] };
         let first = outlets.partition_point(|outlet| (outlet.node as usize) < node);
         let own = outlets[first..].iter().take_while(|outlet| outlet.node as usize == node);
         own.fold(fixed_m3s, |sum, outlet| sum - outlet.replaced_m3s() + outlet.flow_m3s)

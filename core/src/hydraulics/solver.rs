@@ -8,7 +8,7 @@ use super::skeleton::Skeleton;
 use super::status::StatusSearch;
 use super::supply::Supply;
 use crate::memory::{Arena, BlockTooSmall, List};
-use crate::network::{Network, NetworkError, positive};
+use crate::network::{DEVICES, Network, NetworkError, positive};
 
 const MAX_ITERATIONS: u32 = 500;
 /// The imbalance at which heads are good enough to judge statuses by.
@@ -159,10 +159,12 @@ impl<'m> Solver<'m> {
         let (rows, sources) = state.heads_m[..skeleton.kept].split_at_mut(skeleton.rows);
         rows.fill(sources.iter().copied().fold(f64::MIN, f64::max));
         state.flows_m3s.fill(0.0);
-        for device in &*self.newton.devices {
-            state.flows_m3s[device.slot as usize] = device.likely_flow_m3s().unwrap_or(0.0);
+        if DEVICES {
+            for device in &*self.newton.devices {
+                state.flows_m3s[device.slot as usize] = device.likely_flow_m3s().unwrap_or(0.0);
+            }
+            self.newton.outlets.iter_mut().for_each(|outlet| outlet.reset());
         }
-        self.newton.outlets.iter_mut().for_each(|outlet| outlet.reset());
         self.newton.route(self.demands_m3s);
         for (slot, &link) in skeleton.slot_links[..skeleton.branches().start].iter().enumerate() {
             let gradient = self.typical_loss(link as usize).gradient.min(CLOSED_SLOPE);

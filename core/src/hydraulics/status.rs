@@ -7,7 +7,7 @@ use super::Solver;
 use super::devices::{Device, Regime};
 use super::links::Mode;
 use super::newton::UNBALANCED_M;
-use crate::network::{LinkKind, M3S_PER_CFS, METRES_PER_FOOT, Trigger, WhenFull};
+use crate::network::{DEVICES, LinkKind, M3S_PER_CFS, METRES_PER_FOOT, Trigger, WhenFull};
 
 pub(super) const HEAD_TOLERANCE_M: f64 = 0.0005 * METRES_PER_FOOT;
 const FLOW_TOLERANCE_M3S: f64 = 0.0001 * M3S_PER_CFS;
@@ -70,8 +70,10 @@ impl Solver<'_> {
             }
         }
         if is_settled {
-            changed =
-                self.apply_pressure_controls().or(changed).or_else(|| self.stop_stalled_pump());
+            if DEVICES {
+                changed =
+                    self.apply_pressure_controls().or(changed).or_else(|| self.stop_stalled_pump());
+            }
             search.settled_changes += u32::from(changed.is_some());
         }
         if is_due || is_settled {
@@ -179,7 +181,7 @@ impl Solver<'_> {
     /// bound, so this waits until that head has opened all that it can.
     fn stop_stalled_pump(&mut self) -> Option<usize> {
         let flows_m3s = &*self.newton.state.flows_m3s;
-        let pump = self.newton.devices.iter().find(|it| {
+        let pump = self.newton.devices().iter().find(|it| {
             it.regime == Regime::ConstantPower && flows_m3s[it.slot as usize] < 2.0 * it.stall_m3s()
         })?;
         let link = pump.link as usize;
@@ -189,7 +191,7 @@ impl Solver<'_> {
 
     /// Gives another try to the links whose mode no check can undo.
     pub(super) fn retry_links(&mut self) {
-        for index in 0..self.newton.devices.len() {
+        for index in 0..self.newton.devices().len() {
             let device = &self.newton.devices[index];
             let (link, has_power) =
                 (device.link as usize, device.working_regime == Regime::ConstantPower);

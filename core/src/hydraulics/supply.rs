@@ -65,7 +65,7 @@ impl Solver<'_> {
             self.supply.needed = Reach::Open;
             return Err(SolveError::CutOff { node, link: self.barrier(node) });
         }
-        for device in &*self.newton.devices {
+        for device in self.newton.devices() {
             let (link, loss_m) =
                 (device.link as usize, self.newton.state.losses_m[device.slot as usize]);
             let is_overrun = device.regime == Regime::HoldsFlow && loss_m > STARVED_DROP_M;

@@ -16,6 +16,7 @@ impl Network<'_> {
         positive(options.demand_multiplier, "demand multiplier")?;
         positive(options.emitter_exponent, "emitter exponent")?;
         if let Some(dependence) = options.pressure_dependence {
+            validate::supported(true, "pressure-dependent demand")?;
             finite(dependence.min_pressure_m, "minimum pressure")?;
             let range_m = dependence.required_pressure_m - dependence.min_pressure_m;
             positive(range_m, "required pressure less the minimum pressure")?;
@@ -187,6 +188,7 @@ impl Network<'_> {
     }
 
     pub(super) fn check_action(&self, action: &Action) -> Edited {
+        validate::supported(true, "control or rule")?;
         validate::index(action.link as usize, self.links.len(), "link")?;
         finite(action.setting, "setting")
     }

@@ -22,7 +22,7 @@ pub(crate) use staging::{CurveUse, Series};
 pub use units::{FlowUnits, PressureUnits};
 pub(crate) use units::{M3S_PER_CFS, METRES_PER_FOOT};
 pub use validate::NetworkError;
-pub(crate) use validate::{MAX_ID_BYTES, MAX_TIME_S, positive, times as check_times};
+pub(crate) use validate::{DEVICES, MAX_ID_BYTES, MAX_TIME_S, positive, times as check_times};
 
 use crate::memory::{Arena, BlockTooSmall, List};
 use bytemuck::{Pod, Zeroable};
@@ -287,12 +287,13 @@ impl<'m> Network<'m> {
 
     /// All simple controls.
     pub fn controls(&self) -> &[Control] {
-        &self.controls
+        if DEVICES { &self.controls } else { &[] }
     }
 
     /// All rules.
     pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
-        self.rules.iter().map(|rule| Rule {
+        let rules = if DEVICES { &*self.rules } else { &[] };
+        rules.iter().map(|rule| Rule {
             id: rule.id.of(&self.text),
             priority: rule.priority,
             premises: rule.premises.of(&self.premises),

@@ -50,12 +50,21 @@ impl From<Full> for NetworkError {
 
 type Checked = Result<(), NetworkError>;
 
+/// Whether this build has the `devices` feature. Without it no network holds any, so the hydraulics
+/// can leave out their code.
+pub(crate) const DEVICES: bool = cfg!(feature = "devices");
+
 /// Bounds that keep every product and power in the hydraulics finite.
 const LARGEST: f64 = 1e12;
 const SMALLEST: f64 = 1e-12;
 
 pub(super) fn require(holds: bool, field: &'static str, expected: &'static str) -> Checked {
     if holds { Ok(()) } else { Err(NetworkError::BadValue { field, expected }) }
+}
+
+/// Refuses what only a build with [`DEVICES`] can solve.
+pub(super) fn supported(is_device: bool, name: &'static str) -> Checked {
+    require(DEVICES || !is_device, name, "left out, or the `devices` feature built")
 }
 
 pub(super) fn finite(value: f64, field: &'static str) -> Checked {
@@ -132,6 +141,7 @@ fn curve(network: &Network, curve: Reference, purpose: CurveUse) -> Checked {
 pub(super) fn node(network: &Network, node: &Node) -> Checked {
     finite(node.elevation_m, "elevation")?;
     not_negative(node.emitter_m3s, "emitter coefficient")?;
+    supported(node.emitter_m3s > 0.0, "emitter")?;
     reference(node.head_pattern, network.pattern_count(), "pattern")
 }
 
@@ -156,6 +166,7 @@ pub(super) fn tank(network: &Network, tank: &Tank) -> Checked {
 }
 
 pub(super) fn link(network: &Network, link: &Link) -> Checked {
+    supported(!link.kind.is_pipe(), "pump or valve")?;
     for node in link.ends() {
         index(node, network.nodes().len(), "node")?;
     }

@@ -93,7 +93,7 @@ impl<'m> Worker<'m> {
             arena.take::<Size>(problem.network().links().len());
             arena.take::<Size>(problem.network().links().len());
             Harvest::layout(arena, problem, room.points);
-            if room.is_ils {
+            if OTHER_METHODS && room.is_ils {
                 Ils::layout(arena, problem);
             } else {
                 Annealer::layout(arena, problem, room);
@@ -116,7 +116,7 @@ impl<'m> Worker<'m> {
     #[inline(never)]
     fn lay_out_tools(&mut self, arena: &mut Arena<'m>, room: &Room) {
         let problem = self.evaluator.problem;
-        if room.is_ils {
+        if OTHER_METHODS && room.is_ils {
             self.ils = Some(Ils::layout(arena, problem));
         } else {
             self.annealer = Some(Annealer::layout(arena, problem, room));
