@@ -12,7 +12,7 @@ STACK ?= 4096
 
 # The search.
 SEED ?= 1
-GRANT ?= 16384
+GRANT ?= 14000
 EFFORT ?= 1
 
 ARCHIVE ?= ../../target/c/thumbv7em-none-eabihf/libhydrogen.a

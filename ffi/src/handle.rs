@@ -75,10 +75,10 @@ impl Report {
     fn record(&mut self, error: Error) {
         self.status = error.status();
         match error {
-            Error::Reason(status, reason) => self.explain(status, &reason),
-            Error::Network(cause) => self.explain(self.status, &cause),
-            Error::Status(_) | Error::Explained(_) => error,
-        };
+            Error::Reason(_, reason) => _ = self.write_str(reason),
+            Error::Network(cause) => _ = self.explain(self.status, &cause),
+            Error::Status(_) | Error::Explained(_) => {}
+        }
     }
 }
 

@@ -40,20 +40,20 @@ fn the_board_c_and_the_command_give_one_design() {
 #[test]
 #[ignore = "needs the Arm toolchains and QEMU"]
 fn thirty_four_pipes_are_sized_in_32_kb_of_ram() {
-    let output = run("NETWORK=tables FLASH=160K RAM=32K STACK=4096 GRANT=16384 EFFORT=0.05");
+    let output = run("NETWORK=tables FLASH=128K RAM=32K STACK=4096 GRANT=14000 EFFORT=0.05");
     assert_eq!(numbers(&output, "pipes"), [34.0]);
     assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
-    assert_same(&output, &Scratch::new(), "village.inp --memory 16384 --effort 0.05");
+    assert_same(&output, &Scratch::new(), "village.inp --memory 14000 --effort 0.05");
 }
 
 #[test]
 #[ignore = "needs the Arm toolchains and QEMU"]
 fn three_hundred_pipes_are_generated_and_sized_in_192_kb_of_ram() {
     let output =
-        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=120000 EFFORT=0.002");
+        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=110000 EFFORT=0.002");
     assert!(numbers(&output, "pipes")[0] >= 300.0, "{output}");
     assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
     let scratch = Scratch::new();
     scratch.run("generate --cluster urban:228 -o town.inp").succeeded();
-    assert_same(&output, &scratch, "town.inp --memory 120000 --effort 0.002");
+    assert_same(&output, &scratch, "town.inp --memory 110000 --effort 0.002");
 }

@@ -75,7 +75,7 @@ fn list_edges(
             }
         }
     }
-    keys[..count].sort_unstable();
+    crate::sort::by_key(&mut keys[..count], |&key| key);
     plan.keys = keys;
     count
 }

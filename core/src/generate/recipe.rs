@@ -21,6 +21,15 @@ impl Write for Sink<'_> {
     }
 }
 
+/// A number in the fewest digits that read back as it. `core` takes 3.5 KB of stack to write one.
+struct Real(f64);
+
+impl fmt::Debug for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(ryu::Buffer::new().format(self.0))
+    }
+}
+
 /// Writes the recipe if `buffer` can hold it, and returns its length.
 pub(super) fn write(generator: &Generator, buffer: &mut [u8]) -> usize {
     let mut sink = Sink { buffer, len: 0 };
@@ -50,7 +59,7 @@ fn write_parameters(out: &mut Sink, generator: &Generator) -> fmt::Result {
         ("elevation_deviation_m", parameters.elevation_deviation_m),
         ("hill_spacing_m", parameters.hill_spacing_m),
     ] {
-        writeln!(out, "{name} = {value:?}")?;
+        writeln!(out, "{name} = {:?}", Real(value))?;
     }
     writeln!(out, "demand_rule = \"{}\"", parameters.demand_rule.name())?;
     for (category, share) in Category::ALL.into_iter().zip(parameters.shares()) {
@@ -64,12 +73,13 @@ fn write_parameters(out: &mut Sink, generator: &Generator) -> fmt::Result {
 fn write_users(out: &mut Sink, category: Category, users: &Users, share: f64) -> fmt::Result {
     write!(out, "{} = {{ ", category.name())?;
     if category != Category::Residential || users.share.is_some() {
-        write!(out, "share = {share:?}, ")?;
+        write!(out, "share = {:?}, ", Real(share))?;
     }
     let Users { base_load_m3h, users_per_km, pattern, .. } = *users;
+    let [base_load_m3h, users_per_km] = [base_load_m3h, users_per_km].map(Real);
     write!(out, "base_load_m3h = {base_load_m3h:?}, users_per_km = {users_per_km:?}")?;
     if pattern != Users::DEFAULTS[category as usize].pattern {
-        write!(out, ", pattern = {pattern:?}")?;
+        write!(out, ", pattern = {:?}", pattern.map(Real))?;
     }
     out.write_str(" }\n")
 }
@@ -77,7 +87,7 @@ fn write_users(out: &mut Sink, category: Category, users: &Users, share: f64) ->
 fn write_cluster(out: &mut Sink, cluster: &Cluster) -> fmt::Result {
     write!(out, "{{ type = \"{}\", nodes = {}", cluster.kind.name(), cluster.nodes)?;
     if let Some(centre_m) = cluster.centre_m {
-        write!(out, ", centre_m = {centre_m:?}")?;
+        write!(out, ", centre_m = {:?}", centre_m.map(Real))?;
     }
     for (name, value) in [
         ("min_radius_m", Some(cluster.min_radius_m)),
@@ -85,7 +95,7 @@ fn write_cluster(out: &mut Sink, cluster: &Cluster) -> fmt::Result {
         ("radius_exponent", Some(cluster.radius_exponent)),
         ("meshedness", cluster.target_meshedness()),
     ] {
-        value.map_or(Ok(()), |value| write!(out, ", {name} = {value:?}"))?;
+        value.map_or(Ok(()), |value| write!(out, ", {name} = {:?}", Real(value)))?;
     }
     if let Some(loops) = cluster.loops {
         write!(out, ", loops = {loops}")?;

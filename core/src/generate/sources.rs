@@ -74,7 +74,7 @@ fn sort_by_bearing(plan: &mut Plan, district: &District, offset: f64) {
         let turns = libm::atan2(y - district.centre_m[1], x - district.centre_m[0]) / TAU;
         *slot = key(((turns + offset + 1.0) * f64::from(u32::MAX)) as u64 as u32, node as u32);
     }
-    keys.sort_unstable();
+    crate::sort::by_key(keys, |&key| key);
 }
 
 /// The source furthest from the centre that one of these junctions can take.

@@ -27,15 +27,17 @@ pub enum NetworkError {
 
 impl fmt::Display for NetworkError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // `write!` would link the code for padding into firmware that has no other use for it.
+        let mut join = |parts: &[&str]| parts.iter().try_for_each(|part| f.write_str(part));
         match self {
-            Self::Full => f.write_str("the network's capacity is used up"),
-            Self::BadId => f.write_str(
+            Self::Full => join(&["the network's capacity is used up"]),
+            Self::BadId => join(&[
                 "an ID must be 1 to 255 bytes without `;` or control characters, and can hold `\"` only \
                  inside a single word",
-            ),
-            Self::DuplicateId => f.write_str("the ID is already in use"),
-            Self::BadIndex(kind) => write!(f, "there is no such {kind}"),
-            Self::BadValue { field, expected } => write!(f, "the {field} must be {expected}"),
+            ]),
+            Self::DuplicateId => join(&["the ID is already in use"]),
+            Self::BadIndex(kind) => join(&["there is no such ", kind]),
+            Self::BadValue { field, expected } => join(&["the ", field, " must be ", expected]),
         }
     }
 }

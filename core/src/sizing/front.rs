@@ -42,7 +42,7 @@ impl<'m> Front<'m> {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.places.len()
+        if OTHER_METHODS { self.places.len() } else { 0 }
     }
 
     pub(super) fn point(&self, index: usize) -> FrontPoint<'_> {

@@ -6,8 +6,17 @@ use crate::pointers::{count, input, string};
 use crate::status::*;
 use crate::value::{Coded, IndexBase};
 use core::ffi::c_char;
-use core::fmt::Write;
 use hydrogen_core::network::{Demand, Link, LinkKind, Network, NetworkError, Node, Tank};
+
+/// The digits of `number`, without the flash that `core::fmt` takes.
+fn decimal(mut number: u32, digits: &mut [u8; 10]) -> &[u8] {
+    let digits = &mut digits[..=number.checked_ilog10().unwrap_or(0) as usize];
+    for digit in digits.iter_mut().rev() {
+        *digit = b'0' + (number % 10) as u8;
+        number /= 10;
+    }
+    digits
+}
 
 /// Adds an item under `id`, or if that is null under the index that it gets after `before` others.
 #[inline(always)]
@@ -18,11 +27,9 @@ pub(super) unsafe fn add(
     add: impl FnOnce(&mut Network, &[u8], IndexBase) -> Result<usize>,
 ) -> i32 {
     handle::edit(network, |CNetwork { network, .. }, base| {
-        let mut number = heapless::String::<11>::new();
+        let mut digits = [0; 10];
         let id = if id.is_null() {
-            // Any `i32` fits.
-            let _ = write!(number, "{}", base.show(before(network)));
-            number.as_bytes()
+            decimal(base.show(before(network)).unsigned_abs(), &mut digits)
         } else {
             string(id)?
         };
