@@ -24,6 +24,12 @@ pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
     kernel()
 }
 
+/// Makes the choice now. It is cached in a relaxed atomic, which race detectors such as helgrind
+/// take for a plain byte: they see no race if it is written before the threads start.
+pub(crate) fn choose_instructions() {
+    vectorised(|| ());
+}
+
 /// `core::array::from_fn`, in a form that always inlines into the kernel that calls it.
 #[inline(always)]
 pub(crate) fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {

@@ -67,6 +67,7 @@ impl<'m> Skeleton<'m> {
 
     /// Analyses `network`.
     pub fn new(block: &'m mut [u8], network: &'m Network<'m>) -> Result<Self, BlockTooSmall> {
+        crate::simd::choose_instructions();
         Ok(Arena::carve(block, |arena| Reduction::layout(arena, network))?.run(network))
     }
 
