@@ -6,6 +6,9 @@
 
 hydrogen_network *make_network(void);
 
+/* Prints `message` and ends the firmware. */
+void fail(const char *message);
+
 /* Ends the firmware if a call failed. `handle` is the object that was called, or NULL. */
 void check(const void *handle, int32_t status);
 

@@ -21,7 +21,7 @@ static void report(const char *name, uint64_t number) {
     board_print("\n");
 }
 
-static void fail(const char *message) {
+void fail(const char *message) {
     board_print("error: ");
     board_print(message);
     board_print("\n");

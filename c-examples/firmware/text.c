@@ -11,7 +11,9 @@ hydrogen_network *make_network(void) {
     const size_t length = (size_t)(file_end - file_start);
     hydrogen_network *network;
     size_t bytes;
-    check(NULL, hydrogen_network_read_size(file_start, length, NULL, 0, &bytes));
-    check(NULL, hydrogen_network_read(take(bytes), bytes, file_start, length, 0, NULL, 0, &network));
+    static char log[160];
+    if (hydrogen_network_read_size(file_start, length, log, sizeof log, &bytes) ||
+        hydrogen_network_read(take(bytes), bytes, file_start, length, 0, log, sizeof log, &network))
+        fail(log);
     return network;
 }

@@ -336,7 +336,13 @@ impl fmt::Display for ParameterError {
         }
         let parameter = self.parameter;
         match self.fault {
-            Fault::Range(low, high) => write!(f, "{parameter} must be from {low} to {high}"),
+            Fault::Range(low, high) => {
+                // As in the recipe, `core` would take too much stack for these.
+                let [mut first, mut second] = [ryu::Buffer::new(); 2];
+                let [low, high] = [first.format(low), second.format(high)]
+                    .map(|it| it.strip_suffix(".0").unwrap_or(it));
+                write!(f, "{parameter} must be from {low} to {high}")
+            }
             Fault::Fit(most) => write!(f, "{parameter} must be at most {most}: no more fit"),
             Fault::Rule(rule) => write!(f, "{parameter} {rule}"),
         }

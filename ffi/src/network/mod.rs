@@ -75,9 +75,16 @@ impl CNetwork {
         handle::restamp(handle);
         let filled = fill(network);
         if filled.is_err() {
-            self.network = Network::new(&mut *buffers, &capacity)?;
+            self.clear(&capacity, buffers)?;
         }
         filled
+    }
+
+    /// Not inlined, so that the new network is not on the stack while `fill` runs.
+    #[inline(never)]
+    unsafe fn clear(&mut self, capacity: &Capacity, buffers: *mut [u8]) -> Result {
+        self.network = Network::new(&mut *buffers, capacity)?;
+        Ok(())
     }
 }
 
