@@ -1,19 +1,25 @@
 //! The firmware example on an emulated Cortex-M4F. The linker holds it to the RAM and flash given.
 
 use crate::c_library::{assert_close, column, make, numbers, size_in_c};
-use crate::support::Scratch;
+use crate::support::{Run, Scratch, project};
+use std::process::Command;
 use std::sync::Once;
 
 const KB: f64 = 1024.0;
 
-/// What the firmware prints, given the variables of its Makefile.
-fn run(variables: &str) -> String {
+/// Builds and runs the firmware, given the variables of its Makefile.
+fn boot(variables: &[&str]) -> Run {
     static ARCHIVE: Once = Once::new();
     ARCHIVE.call_once(|| drop(make(&["cross"])));
     let scratch = Scratch::new();
     let image = format!("IMAGE={}", scratch.path("firmware.elf").display());
-    let arguments = ["-sC", "c-examples/firmware", &image].into_iter().chain(variables.split(' '));
-    let output = make(&Vec::from_iter(arguments)).stdout;
+    let mut make = Command::new("make");
+    Run::of(make.args(["-s", &image]).args(variables).current_dir(project("c-examples/firmware")))
+}
+
+/// What the firmware prints when it succeeds.
+fn run(variables: &str) -> String {
+    let output = boot(&Vec::from_iter(variables.split(' '))).succeeded().stdout;
     assert!(numbers(&output, "sizing_stack_bytes")[0] < 4.0 * KB, "{output}");
     output
 }
@@ -50,10 +56,30 @@ fn thirty_four_pipes_are_sized_in_32_kb_of_ram() {
 #[ignore = "needs the Arm toolchains and QEMU"]
 fn three_hundred_pipes_are_generated_and_sized_in_192_kb_of_ram() {
     let output =
-        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=110000 EFFORT=0.002");
+        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=116000 EFFORT=0.002");
     assert!(numbers(&output, "pipes")[0] >= 300.0, "{output}");
     assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
     let scratch = Scratch::new();
     scratch.run("generate --cluster urban:228 -o town.inp").succeeded();
-    assert_same(&output, &scratch, "town.inp --memory 110000 --effort 0.002");
+    assert_same(&output, &scratch, "town.inp --memory 116000 --effort 0.002");
+}
+
+#[test]
+#[ignore = "needs the Arm toolchains and QEMU"]
+fn a_build_without_devices_refuses_each_by_name() {
+    let plain = "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nA 0 1\nB 0 1\n[PIPES]\nP R A 100 100 130\n";
+    for (section, name) in [
+        ("[PUMPS]\nU A B POWER 1", "pump or valve"),
+        ("[VALVES]\nV A B 100 PRV 20", "pump or valve"),
+        ("[EMITTERS]\nA 1", "emitter"),
+        ("[CONTROLS]\nLINK P CLOSED AT TIME 1", "control or rule"),
+        ("[RULES]\nRULE 1\nIF SYSTEM TIME > 1\nTHEN LINK P STATUS IS CLOSED", "control or rule"),
+        ("[OPTIONS]\nDEMAND MODEL PDA", "pressure-dependent demand"),
+    ] {
+        let scratch = Scratch::new();
+        scratch.write("model.inp", format!("{plain}{section}\n"));
+        let file = format!("FILE={}", scratch.path("model.inp").display());
+        let output = boot(&["NETWORK=text", "STACK=16384", &file]).stdout;
+        assert!(output.contains(&format!("the {name} must be left out")), "{section}: {output}");
+    }
 }
