@@ -58,7 +58,8 @@ $(OUT)/libhydrogen.a: $(CARGO_TARGET_DIR)/clib/libhydrogen.a include/hydrogen.h
 	$(call seal,)
 
 # Sections of one name are kept apart, so that the firmware's linker can drop each by itself.
-$(OUT)/$(TARGET)/libhydrogen.a: $(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a include/hydrogen.h
+# It is always sealed afresh: after a change of FEATURES, Cargo may bring back an older file.
+$(OUT)/$(TARGET)/libhydrogen.a: $(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a FORCE
 	$(call seal,$(CROSS_COMPILE),--unique='.text*' --unique='.rodata*')
 
 $(OUT)/libhydrogen.so: $(CARGO_TARGET_DIR)/release/libhydrogen.so
