@@ -66,9 +66,20 @@ impl<'m> Analysis<'m> {
             let parent = parents[column] as usize;
             heights[parent] = heights[parent].max(heights[column] + 1);
         }
+        // A long column with all the rows of its parent stays next to it, so that they form a panel.
+        // Such a run takes the place of its top.
+        let tops = parents;
+        for column in (0..rows.len()).rev() {
+            let (parent, length) = (tops[column] as usize, lengths[column]);
+            let nests = length as usize > LISTED_LENGTH + 1 && length == lengths[parent] + 1;
+            tops[column] = if nests { tops[parent] } else { column as u32 };
+        }
         let order = &mut self.order[..rows.len()];
         order.iter_mut().enumerate().for_each(|(column, slot)| *slot = column as u32);
-        crate::sort::by_key(order, |&c| (heights[c as usize], lengths[c as usize], c));
+        crate::sort::by_key(order, |&column| {
+            let top = tops[column as usize];
+            (heights[top as usize], lengths[top as usize], top, column)
+        });
         let moved = heights;
         for (place, column) in order.iter_mut().enumerate() {
             moved[*column as usize] = place as u32;
@@ -122,6 +133,11 @@ pub(super) struct RowWalk<'m> {
 impl<'m> RowWalk<'m> {
     pub(super) fn layout(arena: &mut Arena<'m>, rows: usize) -> Self {
         Self { parents: arena.take(rows), reached_by: arena.take(rows) }
+    }
+
+    /// A number for each row, free for any use once the walk is over.
+    pub(super) fn spare(&mut self) -> &mut [u32] {
+        self.reached_by
     }
 
     /// Calls `entry(row, column)` for each entry below the diagonal, in order of row. Row 0 has

@@ -9,6 +9,8 @@ use crate::memory::Arena;
 use crate::simd::{IS_SMALL_DEVICE, Real, lanes};
 use core::ops::Range;
 
+mod panel;
+
 /// The parts of a row's boundary, which elimination spreads over its neighbours alike. This is its
 /// conductance to fixed heads; after factoring, the inverse of the pivot.
 pub(in crate::hydraulics) const GROUND: usize = 0;
@@ -93,8 +95,8 @@ impl<'m, T: Real> Factor<'m, T> {
     /// Factors the matrix, and substitutes forward in the right-hand side on the way.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(in crate::hydraulics) fn eliminate(&mut self) {
-        let mut listed = 0;
-        for column in 0..self.size() {
+        let (mut column, mut listed) = (0, 0);
+        while column < self.size() {
             let entries = self.column(column);
             let length = entries.len();
             // A constant length unrolls the loops for the columns that most networks consist of. With
@@ -107,13 +109,14 @@ impl<'m, T: Real> Factor<'m, T> {
                 4 if unrolls => self.eliminate_column(column, entries.start, 4, listed),
                 5 if unrolls => self.eliminate_column(column, entries.start, 5, listed),
                 6 if unrolls => self.eliminate_column(column, entries.start, 6, listed),
-                _ => self.eliminate_column(column, entries.start, length, listed),
+                ..=LISTED_LENGTH => self.eliminate_column(column, entries.start, length, listed),
+                _ => column += self.eliminate_panel(column) - 1,
             }
-            listed += listed_updates(length);
+            (column, listed) = (column + 1, listed + listed_updates(length));
         }
     }
 
-    /// Joins a column's neighbours to each other and passes its boundary on to them.
+    /// Joins a listed column's neighbours to each other and passes its boundary on to them.
     #[inline(always)]
     fn eliminate_column(&mut self, column: usize, start: usize, length: usize, listed: usize) {
         let end = start + length;
@@ -128,26 +131,10 @@ impl<'m, T: Real> Factor<'m, T> {
             own[first] = share;
             let neighbour = &mut self.boundaries[row as usize];
             *neighbour = [neighbour[GROUND] + share * ground, neighbour[INFLOW] + share * inflow];
-            let others = &own[first + 1..];
-            if length <= LISTED_LENGTH {
-                let mine;
-                (mine, targets) = targets.split_at(others.len());
-                for (&target, &other) in mine.iter().zip(others) {
-                    later[target as usize - end] += share * other;
-                }
-                continue;
-            }
-            let target = self.starts[row as usize] as usize..self.starts[row as usize + 1] as usize;
-            let values = &mut later[target.start - end..target.end - end];
-            if values.len() == others.len() {
-                values.iter_mut().zip(others).for_each(|(sum, &other)| *sum += share * other);
-                continue;
-            }
-            let mut candidates = self.rows[target].iter().zip(values);
-            for (row, &other) in rows[first + 1..].iter().zip(others) {
-                if let Some((_, sum)) = candidates.find(|(candidate, _)| *candidate == row) {
-                    *sum += share * other;
-                }
+            let (others, mine) = (&own[first + 1..], targets);
+            targets = &targets[others.len()..];
+            for (&target, &other) in mine.iter().zip(others) {
+                later[target as usize - end] += share * other;
             }
         }
     }
