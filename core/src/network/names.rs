@@ -1,6 +1,6 @@
 //! IDs, with look-up in constant time.
 
-use super::{NetworkError, Reference, validate};
+use super::{NetworkError, validate};
 use crate::memory::{Arena, List};
 use bytemuck::{Pod, Zeroable};
 
@@ -28,7 +28,9 @@ impl Span {
 /// One name space: the IDs in order of addition, and an open-addressed table over them.
 pub(super) struct Names<'m> {
     spans: List<'m, Span>,
-    table: &'m mut [Reference],
+    /// 0, or an index plus 1. The bits that no index needs hold part of the hash, which spares a
+    /// large network most comparisons of text, and their cache misses.
+    table: &'m mut [u32],
 }
 
 impl<'m> Names<'m> {
@@ -41,34 +43,42 @@ impl<'m> Names<'m> {
     }
 
     pub(super) fn find(&self, text: &[u8], id: &[u8]) -> Option<usize> {
-        self.table[self.slot(text, id)].get()
+        ((self.table[self.slot(text, id).0] & self.index_mask()) as usize).checked_sub(1)
     }
 
     pub(super) fn add(&mut self, text: &mut List<u8>, id: &[u8]) -> Result<usize, NetworkError> {
         validate::id(id)?;
-        let slot = self.slot(text, id);
-        if self.table[slot] != Reference::NONE {
+        let (slot, tag) = self.slot(text, id);
+        if self.table[slot] != 0 {
             return Err(NetworkError::DuplicateId);
         }
         if self.spans.room() == 0 {
             return Err(NetworkError::Full);
         }
         let index = self.spans.push(Span::append(text, id)?)?;
-        self.table[slot] = Reference::to(index);
+        self.table[slot] = tag | (index as u32 + 1);
         Ok(index)
     }
 
-    /// The slot that holds `id`, or the empty one where it belongs.
-    fn slot(&self, text: &[u8], id: &[u8]) -> usize {
+    fn index_mask(&self) -> u32 {
+        u32::MAX >> u32::try_from(self.table.len()).map_or(0, u32::leading_zeros)
+    }
+
+    /// The slot that holds `id`, or the empty one where it belongs, and its bits of the hash.
+    fn slot(&self, text: &[u8], id: &[u8]) -> (usize, u32) {
         // FNV-1a, then a Fibonacci multiply, because the top bits pick the slot.
         let hash = id.iter().fold(0x811c_9dc5_u32, |hash, &byte| {
             (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
         });
         let hash = (hash ^ hash >> 15).wrapping_mul(0x9e37_79b1);
         let mut slot = ((u64::from(hash) * self.table.len() as u64) >> 32) as usize;
-        while self.table[slot].get().is_some_and(|index| self.get(text, index) != id) {
+        let mask = self.index_mask();
+        let tag = hash.reverse_bits() & !mask;
+        let is_other =
+            |entry: u32| entry & !mask != tag || self.get(text, (entry & mask) as usize - 1) != id;
+        while self.table[slot] != 0 && is_other(self.table[slot]) {
             slot = if slot + 1 == self.table.len() { 0 } else { slot + 1 };
         }
-        slot
+        (slot, tag)
     }
 }
