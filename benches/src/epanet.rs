@@ -44,6 +44,12 @@ macro_rules! toolkit {
                 let name = libloading::library_filename("epanet2");
                 // SAFETY: the signatures are those of epanet2_2.h, and the library is never unloaded.
                 unsafe {
+                    // The package's library uses the maths library without naming it.
+                    #[cfg(target_os = "linux")]
+                    {
+                        use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
+                        std::mem::forget(Library::open(Some("libm.so.6"), RTLD_NOW | RTLD_GLOBAL)?);
+                    }
                     let library = Box::leak(Box::new(Library::new(python_path("sys.prefix")?.join(name))?));
                     Ok(Self { $($name: *library.get(concat!("EN_", stringify!($name)).as_bytes())?,)* })
                 }

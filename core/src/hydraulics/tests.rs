@@ -33,7 +33,8 @@ fn mass_and_energy_balance_cold_and_after_changes() {
             (HeadLossFormula::DarcyWeisbach, 0.1),
             (HeadLossFormula::ChezyManning, 0.011),
         ][random.below(3)];
-        let junctions = 1 + random.below(if seed % 10 == 0 { 300 } else { 40 });
+        // The large ones are not planar, so their factors have wide panels.
+        let junctions = 1 + random.below(if seed % 10 == 0 { 600 } else { 40 });
         let (sources, loops) = (1 + random.below(3), random.below(2 * junctions));
         let mut network = Sketch { junctions, sources, loops, roughness }.draw(&mut random);
         network.set_options(Options { head_loss, ..Options::default() }).unwrap();

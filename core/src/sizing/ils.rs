@@ -21,7 +21,9 @@ pub(super) struct Ils<'m> {
     perturbation: f64,
     iterations_left: u32,
     next: usize,
-    pass_improved: bool,
+    /// The pipes still to try before all have been tried on the design in hand.
+    untried: usize,
+    has_improved: bool,
     /// Whether the local search has yet to try a move.
     is_fresh: bool,
 }
@@ -37,7 +39,8 @@ impl<'m> Ils<'m> {
             perturbation: 0.0,
             iterations_left: 0,
             next: 0,
-            pass_improved: false,
+            untried: 0,
+            has_improved: false,
             is_fresh: true,
         }
     }
@@ -54,8 +57,13 @@ impl<'m> Ils<'m> {
         let length = |link: u32| problem.network().links()[link as usize].length_m.to_bits();
         crate::sort::by_key(&mut self.order, |&link| (!length(link), link));
         (self.random, self.perturbation) = (Random::new(seed), share);
-        (self.iterations_left, self.next, self.pass_improved) = (iterations, 0, false);
-        self.is_fresh = true;
+        self.iterations_left = iterations;
+        self.begin_local_search();
+    }
+
+    fn begin_local_search(&mut self) {
+        (self.next, self.untried) = (0, self.order.len());
+        (self.has_improved, self.is_fresh) = (false, true);
     }
 
     /// The local searches still to come after this one.
@@ -63,20 +71,20 @@ impl<'m> Ils<'m> {
         self.iterations_left
     }
 
-    /// Tries one move or ends one pass. Returns false when the run is over.
+    /// Tries one move or ends one local search. Returns false when the run is over.
     pub(super) fn step(&mut self, evaluator: &mut Evaluator, best: &mut Incumbent) -> bool {
-        if let Some(&link) = self.order.get(self.next) {
-            self.next += 1;
-            self.pass_improved |= self.try_smaller(evaluator, link as usize);
-            let is_due = self.next.is_multiple_of(MOVES_PER_OFFER) || self.next == self.order.len();
-            if is_due && self.pass_improved {
+        if self.untried > 0 {
+            // The rest of the last pass would only try again what was refused on this very design.
+            self.untried -= 1;
+            if self.try_smaller(evaluator, self.order[self.next] as usize) {
+                (self.untried, self.has_improved) = (self.order.len(), true);
+            }
+            self.next = (self.next + 1) % self.order.len();
+            if self.next.is_multiple_of(MOVES_PER_OFFER) && core::mem::take(&mut self.has_improved)
+            {
                 let cost = evaluator.problem.cost(evaluator.design());
                 best.offer(evaluator.design(), Verdict { cost, violation: 0.0 });
             }
-            return true;
-        }
-        self.next = 0;
-        if core::mem::take(&mut self.pass_improved) {
             return true;
         }
         let verdict = evaluator.evaluate();
@@ -86,7 +94,7 @@ impl<'m> Ils<'m> {
         }
         self.iterations_left -= 1;
         self.perturb(evaluator, best);
-        self.is_fresh = true;
+        self.begin_local_search();
         true
     }
 

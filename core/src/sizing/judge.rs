@@ -19,13 +19,13 @@ use crate::simd::LANES;
 
 /// The share of a foreseen drop that counts.
 const TRUSTED_SHARE: f64 = 0.5;
-/// A derivative up to this may be what is left where paths cancel, and the sign of the true change
-/// may then be another. The largest such error that was seen is a third of it.
-const DERIVATIVE_NOISE: f64 = 0.003;
+/// In a loop, a derivative up to this may be what is left where paths cancel, and the true change may
+/// then have the other sign. On the library that happens up to 0.095, about once in a million moves.
+const DERIVATIVE_NOISE: f64 = 0.1;
 /// The moves that may stand before the gauges are out of date.
 const GAUGE_LIFE: u32 = 12;
 /// The refusals that gauges may fail to foresee before it pays to renew them.
-const MISSES: u32 = 2;
+const MISSES: u32 = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Gauge {
@@ -149,15 +149,18 @@ impl<'m> Judge<'m> {
     fn foresees_refusal(&mut self, tap: Tap, [old, new]: [Loss; 2], error_m: f64) -> bool {
         // The extra loss that the linear model should be given is least if the flow has an easy way
         // round, and is then smaller by the ratio of the gradients.
-        let relief =
-            if self.response.is_in_branch(tap) { 1.0 } else { old.gradient / new.gradient };
-        let extra_m = (new.head_m - old.head_m) * relief.min(1.0);
-        let doubt_m = DERIVATIVE_NOISE * extra_m.abs() + error_m;
+        let (relief, noise) = if self.response.is_in_branch(tap) {
+            (1.0, 0.0)
+        } else {
+            ((old.gradient / new.gradient).min(1.0), DERIVATIVE_NOISE)
+        };
+        let extra_m = (new.head_m - old.head_m) * relief;
         for (gauge, derivative) in self.gauges.iter_mut().zip(self.response.derivatives(tap)) {
-            let margin_m = self.trial.margin_m(gauge.node);
+            let (margin_m, derivative) = (self.trial.margin_m(gauge.node), f64::from(derivative));
             // Moves that have shifted this head have changed its derivatives about as much.
             let drift_m = (margin_m - gauge.margin_m).abs();
-            if -f64::from(derivative) * extra_m * TRUSTED_SHARE > margin_m + drift_m + doubt_m {
+            let drop_m = -derivative * extra_m * TRUSTED_SHARE;
+            if derivative.abs() > noise && drop_m > margin_m + drift_m + error_m {
                 gauge.used_at = self.moves;
                 return true;
             }
