@@ -14,13 +14,13 @@ impl Network<'_> {
         positive(options.specific_gravity, "specific gravity")?;
         positive(options.viscosity_m2s, "viscosity")?;
         positive(options.demand_multiplier, "demand multiplier")?;
-        positive(options.emitter_exponent, "emitter exponent")?;
+        validate::exponent(options.emitter_exponent, "emitter exponent")?;
         if let Some(dependence) = options.pressure_dependence {
             validate::supported(true, "pressure-dependent demand")?;
             finite(dependence.min_pressure_m, "minimum pressure")?;
             let range_m = dependence.required_pressure_m - dependence.min_pressure_m;
             positive(range_m, "required pressure less the minimum pressure")?;
-            positive(dependence.exponent, "pressure exponent")?;
+            validate::exponent(dependence.exponent, "pressure exponent")?;
         }
         validate::times(&options.times)?;
         require(options.check_frequency > 0, "check frequency", "at least 1")?;

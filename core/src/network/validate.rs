@@ -77,6 +77,11 @@ pub(crate) fn positive(value: f64, field: &'static str) -> Checked {
     require((SMALLEST..=LARGEST).contains(&value), field, "positive (1e-12 to 1e12)")
 }
 
+/// Real ones are below 3. With a far larger one, a change of units would overflow.
+pub(super) fn exponent(value: f64, field: &'static str) -> Checked {
+    require((SMALLEST..=10.0).contains(&value), field, "positive, and at most 10")
+}
+
 pub(super) fn not_negative(value: f64, field: &'static str) -> Checked {
     require((0.0..=LARGEST).contains(&value), field, "zero or positive (at most 1e12)")
 }

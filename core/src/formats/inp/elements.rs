@@ -115,7 +115,10 @@ impl Builder<'_, '_> {
         row.finish();
         if tank.diameter_m == 0.0 {
             row.warn(Cause::Said("its diameter of 0 makes it a reservoir, as in EPANET").into());
-            self.network.add_node(id, Node::reservoir(elevation_m + tank.initial_level_m))?;
+            // A head that the file's unit can express is written back without a change.
+            let unit = self.scales.length;
+            let head_m = unit.to_si(unit.express(elevation_m) + unit.express(tank.initial_level_m));
+            self.network.add_node(id, Node::reservoir(head_m))?;
         } else {
             self.network.add_tank(id, elevation_m, tank)?;
         }
