@@ -1,7 +1,11 @@
 //! The iterated local search of De Corte and Sörensen (2014), as they describe it.
+//!
+//! Their start is always feasible. A maximum pressure or velocity can rule it out, so until there is
+//! a feasible design, a move need only miss the limits by no more than before.
 
 use super::incumbent::Incumbent;
 use super::judge::Judge;
+use super::limits::MOVE_SLACK;
 use super::{Evaluator, Problem, Size, Verdict};
 use crate::memory::{Arena, List};
 use crate::random::Random;
@@ -24,6 +28,8 @@ pub(super) struct Ils<'m> {
     /// The pipes still to try before all have been tried on the design in hand.
     untried: usize,
     has_improved: bool,
+    /// What the design in hand misses its limits by in all, while no feasible design is known.
+    shortfall: f64,
     /// Whether the local search has yet to try a move.
     is_fresh: bool,
 }
@@ -41,6 +47,7 @@ impl<'m> Ils<'m> {
             next: 0,
             untried: 0,
             has_improved: false,
+            shortfall: 0.0,
             is_fresh: true,
         }
     }
@@ -74,10 +81,14 @@ impl<'m> Ils<'m> {
     /// Tries one move or ends one local search. Returns false when the run is over.
     pub(super) fn step(&mut self, evaluator: &mut Evaluator, best: &mut Incumbent) -> bool {
         if self.untried > 0 {
+            if self.is_fresh && self.next == 0 {
+                self.shortfall =
+                    if best.verdict.is_feasible() { 0.0 } else { shortfall(evaluator) };
+            }
             // The rest of the last pass would only try again what was refused on this very design.
             self.untried -= 1;
             if self.try_smaller(evaluator, self.order[self.next] as usize) {
-                (self.untried, self.has_improved) = (self.order.len(), true);
+                (self.untried, self.has_improved) = (self.order.len(), self.shortfall == 0.0);
             }
             self.next = (self.next + 1) % self.order.len();
             if self.next.is_multiple_of(MOVES_PER_OFFER) && core::mem::take(&mut self.has_improved)
@@ -117,6 +128,17 @@ impl<'m> Ils<'m> {
         let Some(smaller) = smaller.find(|&smaller| price(smaller) < price(size)) else {
             return false;
         };
+        if self.shortfall > 0.0 {
+            evaluator.install_group(link, smaller);
+            let after = shortfall(evaluator);
+            let stands = after <= self.shortfall && after.is_finite();
+            if stands {
+                self.shortfall = after;
+            } else {
+                evaluator.install_group(link, size);
+            }
+            return stands;
+        }
         if !IS_SMALL_DEVICE && let Some(judge) = &mut self.judge {
             if core::mem::take(&mut self.is_fresh) {
                 judge.begin(evaluator);
@@ -132,4 +154,10 @@ impl<'m> Ils<'m> {
         }
         is_feasible
     }
+}
+
+fn shortfall(evaluator: &mut Evaluator) -> f64 {
+    let mut sum = 0.0;
+    let solved = evaluator.inspect(|reading| sum += (-reading.margin() - MOVE_SLACK).max(0.0));
+    if solved.is_ok() { sum } else { f64::INFINITY }
 }

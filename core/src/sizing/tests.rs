@@ -239,7 +239,10 @@ fn a_maximum_pressure_that_the_largest_sizes_break_can_still_be_kept() {
     problem.set_pressures_m(node, None, Some(least_m + 0.5)).unwrap();
     let problem = leak(problem);
     assert!(!evaluator_of(problem).evaluate().is_feasible());
-    assert!(feasible_cost(&finish(search_of(problem, with_effort(0.05)))).is_some());
+    for method in [Method::Anneal, Method::Ils { iterations: 10, perturbation: 0.6 }] {
+        let search = search_of(problem, Settings { method, ..with_effort(0.05) });
+        assert!(feasible_cost(&finish(search)).is_some(), "{method:?}");
+    }
 }
 
 #[test]
