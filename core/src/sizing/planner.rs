@@ -7,6 +7,7 @@
 use super::anneal::{Aim, District, Schedule};
 use super::front::{Front, FrontPoint};
 use super::pool::Pool;
+use super::search::LAG;
 use super::settings::OTHER_METHODS;
 use super::tree::{Recipe, STEPS_WITHOUT_PROOF};
 use super::{Method, Problem, Role, Settings, Size, Verdict};
@@ -15,6 +16,9 @@ use crate::random::Random;
 
 /// More pipes than this have too many limits that bind for one anneal's model.
 const LARGE_PIPES: usize = 1500;
+
+/// The tasks among which is the exact program for a tree.
+const FIRST_TASKS: u64 = 3;
 
 /// A piece of work that one worker does alone.
 #[derive(Clone, Copy)]
@@ -52,6 +56,8 @@ pub(super) struct Planner<'m> {
     random: Random,
     /// In units of about one move of an anneal.
     planned_work: f64,
+    /// No design costs less.
+    least_cost: f64,
     pub(super) tasks: u64,
 }
 
@@ -70,6 +76,7 @@ impl<'m> Planner<'m> {
             decisions: problem.decisions().count(),
             random: Random::new(settings.seed),
             planned_work: 0.0,
+            least_cost: 0.0,
             tasks: 0,
         }
     }
@@ -83,14 +90,38 @@ impl<'m> Planner<'m> {
     pub(super) fn progress(&self) -> f64 {
         let front = if let Method::Front { .. } = self.settings.method { 4.0 } else { 1.0 };
         let budget = 3e5 * front * self.settings.effort * libm::pow(self.decisions as f64, 0.8);
-        (self.planned_work / budget).min(1.0)
+        (self.planned_work / (budget * self.worthwhile_share())).min(1.0)
+    }
+
+    /// Notes a task's proof that no design costs less, if it came early enough to be repeatable.
+    pub(super) fn learn_bound(&mut self, ticket: u64, least_cost: Option<f64>) {
+        if cfg!(feature = "extended-period") && ticket < FIRST_TASKS {
+            self.least_cost = self.least_cost.max(least_cost.unwrap_or(0.0));
+        }
+    }
+
+    /// A tree's design for a whole day is often close to the proven cost of its worst period. Within
+    /// 1 % of that, the budget shrinks with what is left to gain.
+    fn worthwhile_share(&self) -> f64 {
+        let applies = self.settings.method == Method::Anneal
+            && self.is_tree_over_time()
+            && self.tasks >= FIRST_TASKS + LAG as u64;
+        match (applies && self.pool.len() > 0).then(|| self.pool.get(0).0) {
+            Some(best) if best.is_feasible() && self.least_cost > 0.0 => {
+                (100.0 * (best.cost / self.least_cost - 1.0)).clamp(0.02, 1.0)
+            }
+            _ => 1.0,
+        }
     }
 
     pub(super) fn is_spent(&self) -> bool {
         match self.settings.method {
             Method::Ils { .. } => self.tasks > 0,
             _ if self.decisions == 0 => self.tasks > 0,
-            _ => self.tasks >= 3 && (self.progress() >= 1.0 || self.settings.check().is_err()),
+            _ => {
+                self.tasks >= FIRST_TASKS
+                    && (self.progress() >= 1.0 || self.settings.check().is_err())
+            }
         }
     }
 
@@ -133,9 +164,14 @@ impl<'m> Planner<'m> {
         }
         let is_early =
             if self.is_large() { self.tasks <= 4 } else { self.pool.len() < 4 && self.tasks < 32 };
-        if is_early || self.pool.len() == 0 || kind < 0.25 {
+        // A tree has only one forest, and the first tasks have sized that.
+        let has_forest = self.is_tree_over_time() && self.tasks > FIRST_TASKS;
+        if has_forest {
+            kind = self.random.between(0.4, 1.0);
+        }
+        if (is_early && !has_forest) || self.pool.len() == 0 || kind < 0.25 {
             // Tanks and controls can make a tree a poor start, so some anneals go without one.
-            let is_plain = self.problem.has_memory() && self.tasks.is_multiple_of(2);
+            let is_plain = has_forest || self.problem.has_memory() && self.tasks.is_multiple_of(2);
             let recipe = (!is_plain).then(|| self.recipe([60.0, 200.0], [0.7, 10.0]));
             let heats = if self.tasks == 1 { [0.2, 0.5] } else { [0.3, 5.0] };
             return self.improve(recipe, heats, District::WHOLE);
@@ -210,6 +246,12 @@ impl<'m> Planner<'m> {
             schedule.aim = Some(aim);
         }
         task
+    }
+
+    fn is_tree_over_time(&self) -> bool {
+        cfg!(feature = "extended-period")
+            && self.problem.varies_over_time()
+            && self.problem.has_fixed_flows()
     }
 
     fn is_large(&self) -> bool {

@@ -13,7 +13,7 @@ use super::{FrontPoint, Method, Problem, Settings, Size, Verdict, Worker};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::NetworkError;
 
-const LAG: usize = 8;
+pub(super) const LAG: usize = 8;
 
 /// What a worker should do after an exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,6 +176,7 @@ impl<'m> Search<'m> {
 
     fn collect(&mut self, worker: &Worker) {
         let Harvest { best, finds, .. } = &worker.harvest;
+        self.planner.learn_bound(worker.ticket, worker.least_cost);
         self.progress = self.planner.progress();
         if !self.has_budget {
             return self.planner.pool.offer(self.problem, best.design, best.verdict);

@@ -49,6 +49,8 @@ pub struct Worker<'m> {
     pub(super) harvest: Harvest<'m>,
     /// Whether the harvest's best design is proven to be the cheapest.
     pub(super) has_proof: bool,
+    /// The least cost of the task's worst period alone, if it has proven that.
+    pub(super) least_cost: Option<f64>,
     /// The solves that the search has not yet counted.
     pub(super) new_solves: u64,
 }
@@ -141,6 +143,7 @@ impl<'m> Worker<'m> {
             ticket: 0,
             harvest: Harvest::layout(arena, problem, room.points),
             has_proof: false,
+            least_cost: None,
             new_solves: 0,
         }
     }
@@ -167,6 +170,7 @@ impl<'m> Worker<'m> {
         self.ticket = planner.tasks;
         let (task, seed) = planner.plan(front, Designs { start: self.draft, donor: self.donor });
         (self.stage, self.seed, self.has_proof) = (Stage::Given(task), seed, false);
+        self.least_cost = None;
         self.harvest.begin(front);
     }
 
@@ -260,6 +264,9 @@ impl<'m> Worker<'m> {
             harvest.offer(self.draft, verdict, resilience);
             self.has_proof = true;
             return None;
+        }
+        if planter.is_exact() && planting.sizings == 0 {
+            self.least_cost = Some(verdict.cost);
         }
         if verdict.is_better_than(&then.to_beat) {
             harvest.offer(self.draft, verdict, resilience);
