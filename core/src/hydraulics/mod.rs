@@ -32,6 +32,7 @@ pub(crate) use ensemble::Ensemble;
 pub use error::SolveError;
 pub(crate) use friction::{Bore, Friction, Law, Loss};
 pub(crate) use response::{OperatingPoint, Response, Tap};
+pub(crate) use simulation::EXTENDED_PERIOD;
 pub use simulation::{Simulation, Step};
 pub use skeleton::Skeleton;
 pub use solver::Solver;

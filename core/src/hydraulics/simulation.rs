@@ -22,7 +22,7 @@ pub struct Step {
     pub is_report: bool,
 }
 
-const EXTENDED_PERIOD: bool = cfg!(feature = "extended-period");
+pub(crate) const EXTENDED_PERIOD: bool = cfg!(feature = "extended-period");
 
 /// Solves a network at each time that its loads, tanks or controls call for.
 pub struct Simulation<'m> {

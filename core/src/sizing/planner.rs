@@ -11,6 +11,7 @@ use super::search::LAG;
 use super::settings::OTHER_METHODS;
 use super::tree::{Recipe, STEPS_WITHOUT_PROOF};
 use super::{Method, Problem, Role, Settings, Size, Verdict};
+use crate::hydraulics::EXTENDED_PERIOD;
 use crate::memory::Arena;
 use crate::random::Random;
 
@@ -95,7 +96,7 @@ impl<'m> Planner<'m> {
 
     /// Notes a task's proof that no design costs less, if it came early enough to be repeatable.
     pub(super) fn learn_bound(&mut self, ticket: u64, least_cost: Option<f64>) {
-        if cfg!(feature = "extended-period") && ticket < FIRST_TASKS {
+        if EXTENDED_PERIOD && ticket < FIRST_TASKS {
             self.least_cost = self.least_cost.max(least_cost.unwrap_or(0.0));
         }
     }
@@ -249,9 +250,7 @@ impl<'m> Planner<'m> {
     }
 
     fn is_tree_over_time(&self) -> bool {
-        cfg!(feature = "extended-period")
-            && self.problem.varies_over_time()
-            && self.problem.has_fixed_flows()
+        EXTENDED_PERIOD && self.problem.varies_over_time() && self.problem.has_fixed_flows()
     }
 
     fn is_large(&self) -> bool {

@@ -10,6 +10,7 @@ use super::room::Room;
 use super::settings::OTHER_METHODS;
 use super::tree::{Planter, Recipe};
 use super::{Evaluator, Problem, Search, Size};
+use crate::hydraulics::EXTENDED_PERIOD;
 use crate::memory::{Arena, BlockTooSmall};
 use core::mem::MaybeUninit;
 
@@ -265,7 +266,7 @@ impl<'m> Worker<'m> {
             self.has_proof = true;
             return None;
         }
-        if planter.is_exact() && planting.sizings == 0 {
+        if EXTENDED_PERIOD && planter.is_exact() && planting.sizings == 0 {
             self.least_cost = Some(verdict.cost);
         }
         if verdict.is_better_than(&then.to_beat) {

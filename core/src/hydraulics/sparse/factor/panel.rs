@@ -29,7 +29,7 @@ impl<T: Real> Factor<'_, T> {
                 && own.len() + 1 == before.len()
                 && self.rows[before.start] as usize == column
         };
-        let width = 1 + (first + 1..first + MAX_WIDTH).take_while(nests).count();
+        let width = 1 + (1..MAX_WIDTH).map(|step| first + step).take_while(nests).count();
         let mut members = [Member { end: 0, ground: T::ZERO, share: T::ZERO }; MAX_WIDTH];
         vectorised(
             #[inline(always)]
