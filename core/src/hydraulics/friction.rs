@@ -171,7 +171,9 @@ impl Friction {
                 per_metre.roughness_term = (roughness * 1e-3 / (3.7 * diameter_m)).min(0.9);
             }
             HeadLossFormula::ChezyManning => {
-                let radius_term = libm::pow(diameter_m / (4.0 * METRES_PER_FOOT), -1.333);
+                // `libm::pow` would cost firmware 2.5 KB of flash.
+                let radius_ft = diameter_m / (4.0 * METRES_PER_FOOT);
+                let radius_term = libm::exp(-1.333 * libm::log(radius_ft));
                 per_metre.quadratic =
                     self.resistance_factor * roughness * roughness * radius_term / diameter_4;
             }

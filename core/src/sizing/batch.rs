@@ -20,6 +20,8 @@ pub struct Batch<'m> {
     ensemble: Option<Ensemble<'m>>,
     /// By size: the slope that a metre of it is first taken to have.
     slopes: &'m mut [f64],
+    /// Whether every link may have any size, which is quick to check.
+    is_free: bool,
 }
 
 impl<'m> Batch<'m> {
@@ -55,6 +57,7 @@ impl<'m> Batch<'m> {
             !IS_SMALL_DEVICE && problem.is_plain() && problem.limits().min_resilience.is_none();
         Self {
             evaluator: Evaluator::layout(arena, problem),
+            is_free: problem.decisions().count() == problem.network().links().len(),
             ensemble: suits.then(|| Ensemble::layout(arena, problem.skeleton)),
             slopes: arena.take(if suits { problem.catalogue().sizes().len() + 1 } else { 0 }),
         }
@@ -75,7 +78,7 @@ impl<'m> Batch<'m> {
         let problem = self.evaluator.problem;
         let links = problem.network().links().len().max(1);
         for designs in designs.chunks(links * LANES) {
-            let allowed = designs.chunks(links).take_while(|it| problem.check(it).is_ok()).count();
+            let allowed = designs.chunks(links).take_while(|it| self.allows(it)).count();
             let design = |lane: usize| &designs[lane.min(allowed - 1) * links..][..links];
             let together = (!IS_SMALL_DEVICE && allowed >= FEWEST_TOGETHER)
                 .then(|| self.evaluate_together(lanes(design)));
@@ -90,6 +93,14 @@ impl<'m> Batch<'m> {
             }
         }
         Ok(())
+    }
+
+    fn allows(&self, design: &[Size]) -> bool {
+        let problem = self.evaluator.problem;
+        let sizes = problem.catalogue().largest().0;
+        let highest_rank = design.iter().fold(0, |most, size| size.0.wrapping_sub(1).max(most));
+        (self.is_free && design.len() == problem.network().links().len() && highest_rank < sizes)
+            || problem.check(design).is_ok()
     }
 
     fn evaluate_together(&mut self, designs: [&[Size]; LANES]) -> Option<[Option<Verdict>; LANES]> {

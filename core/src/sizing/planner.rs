@@ -90,7 +90,8 @@ impl<'m> Planner<'m> {
     /// The share of the budget that has been handed out.
     pub(super) fn progress(&self) -> f64 {
         let front = if let Method::Front { .. } = self.settings.method { 4.0 } else { 1.0 };
-        let budget = 3e5 * front * self.settings.effort * libm::pow(self.decisions as f64, 0.8);
+        let growth = libm::exp(0.8 * libm::log(self.decisions as f64));
+        let budget = 3e5 * front * self.settings.effort * growth;
         (self.planned_work / (budget * self.worthwhile_share())).min(1.0)
     }
 
