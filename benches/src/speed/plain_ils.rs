@@ -70,12 +70,18 @@ impl Run {
     pub fn with_full_solves(problem: &Problem, seed: u64, iterations: u32) -> Result<Self> {
         let mut block = vec![0; Evaluator::bytes_needed(problem)];
         let mut evaluator = Evaluator::new(&mut block, problem)?;
-        Self::of(problem, seed, iterations, |ranks, _| {
-            evaluator.set_design(&design(problem, ranks))?;
+        let mut is_feasible = |design: &[Size]| -> Result<bool> {
+            evaluator.set_design(design)?;
             let mut least = f64::INFINITY;
             let solved = evaluator.inspect(|reading| least = least.min(reading.margin()));
             Ok(solved.is_ok() && least >= -MOVE_SLACK)
-        })
+        };
+        let mut run =
+            Self::of(problem, seed, iterations, |it, _| is_feasible(&design(problem, it)))?;
+        // A search that is given an infeasible start mends it, so such a local search cannot be
+        // repeated alone. The cost of the whole run still depends on it.
+        run.descents.retain(|[first, _]| is_feasible(first).unwrap_or(true));
+        Ok(run)
     }
 
     /// How many of the local searches HydroGen's ILS ends with the same size in every pipe.
