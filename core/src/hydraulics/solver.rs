@@ -16,6 +16,9 @@ const SETTLED_M: f64 = 1e-4;
 /// The iterations with the same statuses after which a step that gains nothing is cut short. Newton's
 /// method can otherwise go back and forth between two segments of a curve.
 const UNDAMPED_ITERATIONS: u32 = 12;
+/// A solve this long may have passed through huge flows. Their rounding stays in the differences
+/// between the flows along a chain, which no step corrects.
+const STRAYED_ITERATIONS: u32 = 30;
 
 /// How much of the last solution still holds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -176,7 +179,7 @@ impl<'m> Solver<'m> {
 
     fn iterate(&mut self) -> Result<(), SolveError> {
         let mut search = StatusSearch::new(self.network().options().check_frequency);
-        let mut least_m = f64::INFINITY;
+        let (mut least_m, mut is_rerouted) = (f64::INFINITY, false);
         loop {
             let mut imbalance_m = self.newton.imbalance_m();
             let age = self.iterations - search.last_change.map_or(0, |(_, since)| since);
@@ -192,7 +195,12 @@ impl<'m> Solver<'m> {
                 (goal_m, is_stuck) = (self.tolerance_m, false);
             }
             if imbalance_m <= goal_m && (self.iterations == 0 || !self.newton.has_leapt()) {
-                return Ok(());
+                if is_rerouted || self.iterations < STRAYED_ITERATIONS {
+                    return Ok(());
+                }
+                self.newton.route(self.demands_m3s);
+                (least_m, is_rerouted) = (f64::INFINITY, true);
+                continue;
             }
             if self.iterations == MAX_ITERATIONS || !imbalance_m.is_finite() {
                 let restless =
