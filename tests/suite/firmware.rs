@@ -56,12 +56,12 @@ fn thirty_four_pipes_are_sized_in_32_kb_of_ram() {
 #[ignore = "needs the Arm toolchains and QEMU"]
 fn three_hundred_pipes_are_generated_and_sized_in_192_kb_of_ram() {
     let output =
-        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=116000 EFFORT=0.002");
+        run("NETWORK=generated NODES=228 FLASH=256K RAM=192K STACK=4096 GRANT=115000 EFFORT=0.002");
     assert!(numbers(&output, "pipes")[0] >= 300.0, "{output}");
     assert!(numbers(&output, "network_stack_bytes")[0] < 4.0 * KB, "{output}");
     let scratch = Scratch::new();
     scratch.run("generate --cluster urban:228 -o town.inp").succeeded();
-    assert_same(&output, &scratch, "town.inp --memory 116000 --effort 0.002");
+    assert_same(&output, &scratch, "town.inp --memory 115000 --effort 0.002");
 }
 
 #[test]
