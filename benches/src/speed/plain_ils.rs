@@ -1,13 +1,17 @@
 //! The paper's ILS written out plainly, with HydroGen's random draws, for any judge of designs.
 
 use crate::support::Result;
-use hydrogen_core::sizing::{Evaluator, Method, Problem, Search, Settings, Size, Worker};
+use hydrogen_core::hydraulics::{Skeleton, Solver};
+use hydrogen_core::sizing::{Method, Problem, Search, Settings, Size, Worker};
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 const PERTURBATION: f64 = 0.6;
 /// What HydroGen's ILS lets a move miss a limit by.
 const MOVE_SLACK: f64 = 5e-7;
+
+/// Some moves end within the default tolerance of a limit, so the full solves are tighter.
+const TOLERANCE_M: f64 = 1e-11;
 
 /// A run on a problem in which every link is sized, and larger pipes cost more.
 pub struct Run {
@@ -68,13 +72,26 @@ impl Run {
     }
 
     pub fn with_full_solves(problem: &Problem, seed: u64, iterations: u32) -> Result<Self> {
-        let mut block = vec![0; Evaluator::bytes_needed(problem)];
-        let mut evaluator = Evaluator::new(&mut block, problem)?;
+        let network = problem.network();
+        let mut skeleton_block = vec![0; Skeleton::bytes_needed(network)];
+        let skeleton = Skeleton::new(&mut skeleton_block, network)?;
+        let mut block = vec![0; Solver::bytes_needed(&skeleton)];
+        let mut solver = Solver::new(&mut block, &skeleton)?;
+        solver.set_tolerance_m(TOLERANCE_M)?;
+        let mut installed = vec![Size::NONE; network.links().len()];
         let mut is_feasible = |design: &[Size]| -> Result<bool> {
-            evaluator.set_design(design)?;
-            let mut least = f64::INFINITY;
-            let solved = evaluator.inspect(|reading| least = least.min(reading.margin()));
-            Ok(solved.is_ok() && least >= -MOVE_SLACK)
+            for (link, &size) in design.iter().enumerate() {
+                if std::mem::replace(&mut installed[link], size) != size {
+                    let pipe = problem.catalogue().get(size).ok_or("no such size")?;
+                    solver.set_pipe(link, pipe.diameter_m, pipe.roughness)?;
+                }
+            }
+            let is_solved = solver.solve().is_ok();
+            let pressures = (0..network.nodes().len())
+                .filter_map(|node| Some(solver.pressure_m(node)? - problem.pressures_m(node)[0]));
+            let max_ms = problem.limits().max_velocity_ms;
+            let velocities = (0..design.len()).map(|link| max_ms - solver.velocity_ms(link).abs());
+            Ok(is_solved && pressures.chain(velocities).all(|margin| margin >= -MOVE_SLACK))
         };
         let mut run =
             Self::of(problem, seed, iterations, |it, _| is_feasible(&design(problem, it)))?;
@@ -127,7 +144,6 @@ mod tests {
     use super::*;
     use crate::support::{block, generate};
     use hydrogen_core::generate::library;
-    use hydrogen_core::hydraulics::Skeleton;
     use hydrogen_core::sizing::Catalogue;
 
     #[test]
