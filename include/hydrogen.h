@@ -43,7 +43,7 @@
 #include <stdint.h>
 
 // The release of this header: 10000 major + 100 minor + patch.
-#define HYDROGEN_VERSION_NUMBER 100
+#define HYDROGEN_VERSION_NUMBER 200
 
 // The index of nothing, whatever the index base.
 #define HYDROGEN_NONE -1

@@ -8,7 +8,7 @@ module hydrogen
     c_ptr, c_size_t
   implicit none
 
-  integer(c_int32_t), parameter :: HYDROGEN_VERSION_NUMBER = 100
+  integer(c_int32_t), parameter :: HYDROGEN_VERSION_NUMBER = 200
   integer(c_int32_t), parameter :: HYDROGEN_NONE = -1
   integer(c_int32_t), parameter :: HYDROGEN_ALIGNMENT = 8
   integer(c_int32_t), parameter :: HYDROGEN_OK = 0

@@ -7,7 +7,7 @@ use hydrogen_core::memory::BlockTooSmall;
 use hydrogen_core::network::NetworkError;
 
 /// The release of this header: 10000 major + 100 minor + patch.
-pub const HYDROGEN_VERSION_NUMBER: i32 = 100;
+pub const HYDROGEN_VERSION_NUMBER: i32 = 200;
 /// The index of nothing, whatever the index base.
 pub const HYDROGEN_NONE: i32 = -1;
 /// Every block must start at a multiple of this many bytes, as one from malloc does.

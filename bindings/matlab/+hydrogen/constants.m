@@ -3,7 +3,7 @@ function c = constants()
 %   C = HYDROGEN.CONSTANTS() has a field for each, without the prefix: C.OK, C.NODE_HEAD_M.
 
 % Generated from include/hydrogen.h by bindings/generate.py: do not edit.
-c.VERSION_NUMBER = 100;
+c.VERSION_NUMBER = 200;
 c.NONE = -1;
 c.ALIGNMENT = 8;
 c.OK = 0;
