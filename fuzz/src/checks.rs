@@ -2,7 +2,7 @@
 
 use hydrogen_core::formats::{self, Diagnostic, DiagnosticKind, Original, Reader, SizedPipe};
 use hydrogen_core::hydraulics::{Simulation, Skeleton};
-use hydrogen_core::network::{LinkKind, LinkStatus, Network, NetworkError};
+use hydrogen_core::network::{LinkKind, LinkStatus, Network, NetworkError, ParallelMain};
 
 /// Enough for tanks to fill and controls to act.
 const STEPS: usize = 4;
@@ -72,7 +72,12 @@ fn check_copy(network: &Network, written: &[u8], is_exact: bool) {
         check(copy.nodes()[twin].elevation_m, node.elevation_m);
     }
     for (index, link) in network.links().iter().enumerate() {
-        let twin = copy.links()[copy.find_link(network.link_id(index)).expect("the link is kept")];
+        let place = copy.find_link(network.link_id(index)).expect("the link is kept");
+        let twin = copy.links()[place];
+        check(copy.leak(place).area_m2_per_m, network.leak(index).area_m2_per_m);
+        check(copy.leak(place).expansion_m_per_m, network.leak(index).expansion_m_per_m);
+        check(copy.energy_price_per_kwh(place), network.energy_price_per_kwh(index));
+        assert!(network.pump_efficiency(index, 0.01).is_finite());
         // In an `.inp` file a closed check valve is a closed pipe, and a pump at rest is closed.
         let is_stopped = link.kind == LinkKind::Pump && link.setting == 0.0;
         assert!(
@@ -113,6 +118,16 @@ fn check_original(network: &Network, bytes: &[u8]) {
         }
         assert_eq!(sized.links()[index], link);
     }
+    check_parallel_mains(network, &original);
+}
+
+/// The edited file and the copy of the network must have the same mains.
+fn check_parallel_mains(network: &Network, original: &Original) {
+    let mains = |link: usize| (link % 3 != 1).then(|| ParallelMain::new(0.254, 0.3048));
+    let mut block = vec![0; network.bytes_with_parallel_mains(&mains)];
+    let reinforced = network.with_parallel_mains(&mut block, &mains).unwrap();
+    let written = collect(|out| original.write_reinforced(network, &|_| None, &mains, out));
+    check_copy(&reinforced, &written, true);
 }
 
 fn solve(network: &Network) {

@@ -55,9 +55,9 @@ fn convert_says_what_it_cannot_keep() {
     scratch.write("all.inp", fs::read(project("core/src/formats/tests/everything.inp")).unwrap());
     scratch
         .run("convert all.inp a.graphml")
-        .said(0, "cannot hold these sections and options: QUALITY, [ENERGY]");
+        .said(0, "cannot hold these sections and options: QUALITY");
     scratch.run("convert all.inp a.inp").said(0, "comments on elements");
-    assert!(scratch.read("a.inp").contains("[ENERGY]\nPUMP U1 EFFIC efficiency\n"));
+    assert!(scratch.read("a.inp").contains("[ENERGY]\nPump U1 Efficiency efficiency\n"));
     assert_eq!(scratch.run("convert village.inp v.graphml").succeeded().stderr, "");
     scratch.write("v.graphml", scratch.read("v.graphml").replace("\"minor_loss\"", "\"colour\""));
     scratch.run("convert v.graphml v.inp").said(0, "`colour` is not an attribute of a network");

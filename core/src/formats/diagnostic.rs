@@ -92,6 +92,7 @@ impl<const N: usize> Excerpt<N> {
 pub struct Diagnostic {
     line: u32,
     is_last_of_kind: bool,
+    is_skipped: bool,
     subject: &'static &'static str,
     id: Excerpt<36>,
     word: Excerpt<28>,
@@ -118,7 +119,7 @@ impl Diagnostic {
 impl From<Cause> for Diagnostic {
     fn from(cause: Cause) -> Self {
         let (id, word) = Default::default();
-        Self { line: 0, is_last_of_kind: false, subject: &"", id, word, cause }
+        Self { line: 0, is_last_of_kind: false, is_skipped: false, subject: &"", id, word, cause }
     }
 }
 
@@ -146,6 +147,7 @@ impl fmt::Display for Diagnostic {
             Cause::Network(error) => error.fmt(f),
             Cause::Block(error) => error.fmt(f),
         }?;
+        f.write_str(if self.is_skipped { ", so the row is skipped" } else { "" })?;
         f.write_str(if self.is_last_of_kind { " (any more like this are not listed)" } else { "" })
     }
 }
@@ -160,11 +162,13 @@ pub(super) struct Place<'a> {
     /// The kind of element, or nothing.
     pub(super) subject: &'static &'static str,
     pub(super) id: &'a [u8],
+    /// Whether the row is left out because of the fault.
+    pub(super) is_skipped: bool,
 }
 
 impl<'a> Place<'a> {
     pub(super) fn line_of(part: &'a [u8]) -> Self {
-        Self { part, subject: &"", id: &[] }
+        Self { part, subject: &"", id: &[], is_skipped: false }
     }
 }
 
@@ -207,6 +211,7 @@ impl<'t, 'w> Log<'t, 'w> {
         Diagnostic {
             line: self.line_of(place.part),
             subject: place.subject,
+            is_skipped: place.is_skipped,
             id: Excerpt::of(place.id),
             word: Excerpt::of(fault.word),
             ..fault.cause.into()

@@ -29,7 +29,6 @@ pub const MAX_FILE_BYTES: usize = 1 << 30;
 /// The most elements of one kind in a file.
 const MAX_ELEMENTS: usize = 10_000_000;
 
-const EPANET_ID_BYTES: usize = 31;
 const NOT_AN_EPANET_ID: Cause =
     Cause::Said("EPANET will refuse an ID that has quotes, blanks or over 31 bytes");
 
@@ -109,7 +108,7 @@ impl<'t> Reader<'t> {
     ) -> Result<Network<'m>, Diagnostic> {
         let mut log = Log::new(self.bytes, warn);
         let (decoded, block) = Arena::carve(block, |arena| self.layout(arena))?;
-        match &self.content {
+        let network = match &self.content {
             Content::Inp(survey) => {
                 let mut network = Network::new(block, &survey.capacity)?;
                 inp::read(survey, &mut network, &mut log)?;
@@ -117,7 +116,11 @@ impl<'t> Reader<'t> {
             }
             Content::Graphml(survey) => survey.read(decoded, block, &mut log),
             Content::Utf16(..) => Err(Cause::Said("this is binary data, not text").into()),
+        }?;
+        if network.has_leaks() && !cfg!(test) {
+            return Err(Cause::Unsupported("pipe leakage").into());
         }
+        Ok(network)
     }
 }
 

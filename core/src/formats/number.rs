@@ -63,6 +63,7 @@ pub(super) struct Unit {
 
 impl Unit {
     pub(super) const ONE: Self = Self { numerator: 1.0, denominator: 1.0 };
+    pub(super) const PERCENT: Self = Self { numerator: 1.0, denominator: 100.0 };
 
     /// Whole numbers are preferred to `size`, which is rarely exact: 350 / 1000 is the double
     /// nearest to 0.35, and 350 x 0.001 is not.

@@ -17,6 +17,8 @@ pub(super) struct Scales {
     pub(super) pressure: Unit,
     pub(super) power: Unit,
     pub(super) emitter: Unit,
+    /// Of a leak's area, and of its expansion under a metre of head.
+    pub(super) leak: Unit,
 }
 
 impl Scales {
@@ -37,6 +39,8 @@ impl Scales {
             pressure: Unit::of(options.pressure_units.head_m(options.specific_gravity)),
             power: Unit::of(if is_us { WATTS_PER_HORSEPOWER } else { 1000.0 }),
             emitter: Unit::of(units.m3s() / libm::pow(emitter_head_m, options.emitter_exponent)),
+            // Square millimetres in 100 units of length.
+            leak: Unit::of(1e-6 / (100.0 * length_m)),
         }
     }
 
@@ -52,6 +56,7 @@ impl Scales {
         match purpose {
             CurveUse::Head => [self.flow, self.length],
             CurveUse::Volume => [self.length, self.volume],
+            CurveUse::Efficiency => [self.flow, Unit::ONE],
             CurveUse::Unused | CurveUse::Percent => [Unit::ONE; 2],
         }
     }

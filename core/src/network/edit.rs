@@ -2,8 +2,8 @@
 
 use super::validate::{self, finite, positive, require};
 use super::{
-    Action, Control, CurveUse, Demand, Link, Network, NetworkError, Node, NodeKind, Options,
-    Reference, Rule, Span, StoredRule, Tank, Trigger, Vertex,
+    Action, Control, CurveUse, Demand, Leak, Link, LinkKind, Network, NetworkError, Node, NodeKind,
+    Options, PumpEnergy, Reference, Rule, Span, StoredRule, Tank, Trigger, Vertex,
 };
 
 pub(super) type Edited<T = ()> = Result<T, NetworkError>;
@@ -118,6 +118,10 @@ impl Network<'_> {
     pub fn set_link(&mut self, index: usize, link: Link) -> Edited {
         validate::index(index, self.links.len(), "link")?;
         validate::link(self, &link)?;
+        let keeps_leak = link.kind.is_pipe() || self.leak(index) == Leak::default();
+        let keeps_energy =
+            link.kind == LinkKind::Pump || self.pump_energy(index) == PumpEnergy::default();
+        require(keeps_leak && keeps_energy, "kind of a link with a leak or tariff", "unchanged")?;
         self.note_use(link.curve, CurveUse::of(link.kind));
         self.links[index] = link;
         Ok(())

@@ -6,9 +6,12 @@
 mod adjacency;
 mod edit;
 mod elements;
+mod energy;
+mod leakage;
 mod names;
 mod operation;
 mod options;
+mod parallel;
 mod staging;
 mod units;
 mod validate;
@@ -16,13 +19,18 @@ mod validate;
 pub(crate) use adjacency::Adjacency;
 pub(crate) use elements::bore_area_m2;
 pub use elements::{Demand, Link, LinkKind, LinkStatus, Node, NodeKind, Reference, Tank, WhenFull};
+pub use energy::{Energy, PumpEnergy};
+pub use leakage::Leak;
 pub use operation::{Action, Connective, Control, Premise, Relation, Rule, Trigger, Variable};
 pub use options::{HeadLossFormula, Options, PressureDependence, Times};
+pub use parallel::ParallelMain;
 pub(crate) use staging::{CurveUse, Series};
 pub use units::{FlowUnits, PressureUnits};
 pub(crate) use units::{M3S_PER_CFS, METRES_PER_FOOT};
 pub use validate::NetworkError;
-pub(crate) use validate::{DEVICES, MAX_ID_BYTES, MAX_TIME_S, positive, times as check_times};
+pub(crate) use validate::{
+    DEVICES, EPANET_ID_BYTES, MAX_ID_BYTES, MAX_TIME_S, positive, times as check_times,
+};
 
 use crate::memory::{Arena, BlockTooSmall, List};
 use bytemuck::{Pod, Zeroable};
@@ -60,6 +68,11 @@ pub struct Capacity {
     pub vertices: usize,
     /// Bytes of all IDs and the title.
     pub text_bytes: usize,
+    /// Pipes that leak. Any number above 0 makes room for all of them.
+    pub leaks: usize,
+    /// Pumps with an efficiency curve or a tariff of their own. Any number above 0 makes room for
+    /// all of them.
+    pub pump_energies: usize,
 }
 
 /// A bend in the drawing of a link.
@@ -81,6 +94,23 @@ struct StoredRule {
     premises: Span,
     then_actions: Span,
     else_actions: Span,
+}
+
+/// What only a build with [`DEVICES`] has room for. The tables are by link, or are empty.
+struct DeviceData<'m> {
+    leaks: &'m mut [Leak],
+    energy: Energy,
+    pump_energies: &'m mut [PumpEnergy],
+}
+
+/// Writes to one of the tables of [`DeviceData`]. The default needs no room.
+fn store<T: Default + PartialEq>(slot: Option<&mut T>, value: T) -> Result<(), NetworkError> {
+    match slot {
+        Some(slot) => *slot = value,
+        None if value != T::default() => return Err(NetworkError::Full),
+        None => {}
+    }
+    Ok(())
 }
 
 /// A water distribution network in a block of the caller's memory.
@@ -113,6 +143,7 @@ pub struct Network<'m> {
     rules: List<'m, StoredRule>,
     premises: List<'m, Premise>,
     actions: List<'m, Action>,
+    devices: [DeviceData<'m>; DEVICES as usize],
 }
 
 impl<'m> Network<'m> {
@@ -127,6 +158,7 @@ impl<'m> Network<'m> {
     }
 
     fn layout(arena: &mut Arena<'m>, capacity: &Capacity) -> Self {
+        let by_link = |count: usize| if count > 0 { capacity.links } else { 0 };
         Self {
             options: Options::default(),
             title: Span::default(),
@@ -153,6 +185,11 @@ impl<'m> Network<'m> {
             rules: arena.list(capacity.rules),
             premises: arena.list(capacity.premises),
             actions: arena.list(capacity.actions),
+            devices: core::array::from_fn(|_| DeviceData {
+                leaks: arena.take(by_link(capacity.leaks)),
+                energy: Energy::default(),
+                pump_energies: arena.take(by_link(capacity.pump_energies)),
+            }),
         }
     }
 

@@ -19,6 +19,8 @@ pub(crate) enum CurveUse {
     Volume,
     /// Percent against percent.
     Percent,
+    /// Percent against flow.
+    Efficiency,
 }
 
 impl CurveUse {

@@ -97,6 +97,9 @@ pub(super) fn reference(reference: Reference, count: usize, kind: &'static str) 
 /// The longest ID, in bytes.
 pub(crate) const MAX_ID_BYTES: usize = 255;
 
+/// The longest ID that EPANET accepts.
+pub(crate) const EPANET_ID_BYTES: usize = 31;
+
 pub(super) fn id(id: &[u8]) -> Checked {
     let needs_quotes = || matches!(id[0], b'"' | b'[') || id.contains(&b' ');
     let is_bad = |&byte: &u8| byte == b';' || byte < b' ' || (byte == b'"' && needs_quotes());
@@ -139,7 +142,7 @@ pub(super) fn premise(network: &Network, premise: &Premise) -> Checked {
 }
 
 /// A curve is held in the units of its use, so it can have only one.
-fn curve(network: &Network, curve: Reference, purpose: CurveUse) -> Checked {
+pub(super) fn curve(network: &Network, curve: Reference, purpose: CurveUse) -> Checked {
     reference(curve, network.curve_count(), "curve")?;
     let used = curve.get().map_or(CurveUse::Unused, |curve| network.curve_use(curve));
     require(used == CurveUse::Unused || used == purpose, "curve", "used for one kind of quantity")

@@ -48,10 +48,12 @@ pub(super) enum Attribute {
     MinorLoss,
     Setting,
     Power,
+    LeakArea,
+    LeakExpansion,
 }
 
 /// Each attribute with its name, its GraphML type and its owners, in the order of the enum.
-pub(super) const ATTRIBUTES: [(Attribute, &str, &str, &[Owner]); 25] = {
+pub(super) const ATTRIBUTES: [(Attribute, &str, &str, &[Owner]); 27] = {
     use {Attribute::*, Owner::*};
     [
         (Title, "title", "string", &[Graph]),
@@ -79,6 +81,8 @@ pub(super) const ATTRIBUTES: [(Attribute, &str, &str, &[Owner]); 25] = {
         (MinorLoss, "minor_loss", "double", &[Edge]),
         (Setting, "setting", "double", &[Edge]),
         (Power, "power_w", "double", &[Edge]),
+        (LeakArea, "leak_area_m2_per_m", "double", &[Edge]),
+        (LeakExpansion, "leak_expansion_m_per_m", "double", &[Edge]),
     ]
 };
 

@@ -6,10 +6,10 @@ use super::xml::{Cursor, Short, Tag, unescape, unescape_short};
 use crate::formats::diagnostic::{Cause, Diagnostic, Fault, Log, Parsed, Place};
 use crate::formats::inp::{self, Builder};
 use crate::formats::keywords::Keywords;
-use crate::formats::{EPANET_ID_BYTES, NOT_AN_EPANET_ID, check_capacity, number};
+use crate::formats::{NOT_AN_EPANET_ID, check_capacity, number};
 use crate::network::{
-    Capacity, CurveUse, Demand, FlowUnits, Link, LinkKind, LinkStatus, Network, Node, NodeKind,
-    Reference, Tank, WhenFull,
+    Capacity, CurveUse, Demand, EPANET_ID_BYTES, FlowUnits, Leak, Link, LinkKind, LinkStatus,
+    Network, Node, NodeKind, Reference, Tank, WhenFull,
 };
 
 impl<'t> Survey<'t> {
@@ -27,9 +27,19 @@ impl<'t> Survey<'t> {
         .map_err(|fault| log.error(Place::line_of(fault.word), fault))?;
         let (text, sections) = (&decoded[..len], inp::Survey::of(&decoded[..len]));
         log.within(part, text, |log| inp::refuse_elements(&sections, log))?;
-        let Capacity { nodes, tanks, links, demands, text_bytes, .. } = self.capacity;
+        let Capacity { nodes, tanks, links, demands, text_bytes, leaks, .. } = self.capacity;
         let text_bytes = text_bytes + sections.capacity.text_bytes;
-        let capacity = Capacity { nodes, tanks, links, demands, text_bytes, ..sections.capacity };
+        let pump_energies = self.capacity.pump_energies.min(sections.capacity.pump_energies);
+        let capacity = Capacity {
+            nodes,
+            tanks,
+            links,
+            demands,
+            text_bytes,
+            leaks,
+            pump_energies,
+            ..sections.capacity
+        };
         check_capacity(&capacity)?;
 
         let mut network = Network::new(block, &capacity)?;
@@ -75,6 +85,7 @@ impl<'t> Survey<'t> {
                 part: tag.name.as_bytes(),
                 subject,
                 id: element.id().unwrap_or_default().as_bytes(),
+                is_skipped: false,
             };
             read(&mut element).map_err(|fault| log.error(place, fault))?;
             if let Some(fault) = element.warning {
@@ -355,7 +366,14 @@ impl<'t> Element<'t> {
             LinkStatus::Active if !kind.is_valve() => LinkStatus::Open,
             status => status,
         };
-        builder.network.add_link(id, link)?;
+        let index = builder.network.add_link(id, link)?;
+        if kind.is_pipe() {
+            let area = self.optional(LeakArea)?.unwrap_or(0.0);
+            let expansion = self.optional(LeakExpansion)?.unwrap_or(0.0);
+            builder.network.set_leak(index, Leak::new(area, expansion))?;
+        } else {
+            self.check_unused(&[LeakArea, LeakExpansion]);
+        }
         Ok(())
     }
 }

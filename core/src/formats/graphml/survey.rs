@@ -171,7 +171,13 @@ impl<'t> Survey<'t> {
                 capacity.text_bytes += id_bytes;
                 extend(&mut self.nodes, &tag, cursor);
             } else if tag.name == "edge" {
-                let id = keys.values(Owner::Edge, cursor)?[Attribute::Id as usize];
+                use Attribute::*;
+                let values = keys.values(Owner::Edge, cursor)?;
+                let has_any =
+                    |of: [Attribute; 2]| of.iter().any(|&it| values[it as usize].is_some());
+                let id = values[Id as usize];
+                capacity.leaks += usize::from(has_any([LeakArea, LeakExpansion]));
+                capacity.pump_energies += usize::from(has_any([Curve, Power]));
                 capacity.links += 1;
                 capacity.text_bytes +=
                     id.map_or(id_bytes, str::len).clamp(MADE_UP_ID_BYTES, MAX_ID_BYTES);

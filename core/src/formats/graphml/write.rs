@@ -5,7 +5,7 @@ use super::xml::escape;
 use crate::formats::inp::write_surroundings;
 use crate::formats::number::Unit;
 use crate::formats::output::Output;
-use crate::network::{LinkKind, Network, Reference, WhenFull};
+use crate::network::{Leak, LinkKind, Network, Reference, WhenFull};
 
 /// Writes all of a network as GraphML, in UTF-8. IDs that are not UTF-8 are taken as Windows-1252.
 pub fn write_graphml(network: &Network, out: &mut dyn FnMut(&[u8])) {
@@ -15,7 +15,12 @@ pub fn write_graphml(network: &Network, out: &mut dyn FnMut(&[u8])) {
     for owner in [Owner::Graph, Owner::Node, Owner::Edge] {
         writer.owner = owner;
         for &(attribute, name, kind, owners) in &ATTRIBUTES {
-            if owners.contains(&owner) && attribute != Attribute::Id {
+            let is_written = match attribute {
+                Attribute::Id => false,
+                Attribute::LeakArea | Attribute::LeakExpansion => network.has_leaks(),
+                _ => true,
+            };
+            if owners.contains(&owner) && is_written {
                 writer.out.put("  <key id=\"");
                 writer.key(attribute).format(format_args!(
                     "\" for=\"{}\" attr.name=\"{name}\" attr.type=\"{kind}\"/>\n",
@@ -145,6 +150,10 @@ impl<'w> Writer<'w, '_> {
             self.number(Diameter, link.diameter_m).number(MinorLoss, link.minor_loss);
         } else if link.curve == Reference::NONE {
             self.number(Power, link.power_w);
+        }
+        let leak = network.leak(index);
+        if leak != Leak::default() {
+            self.number(LeakArea, leak.area_m2_per_m).number(LeakExpansion, leak.expansion_m_per_m);
         }
         self.out.put("    </edge>\n");
     }

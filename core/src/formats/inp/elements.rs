@@ -7,8 +7,8 @@ use crate::formats::keywords::{PIPE_STATUS, VALVE, YES_OR_NO};
 use crate::formats::number::{self, Unit};
 use crate::formats::text::has_stem;
 use crate::network::{
-    CurveUse, Demand, Link, LinkKind, LinkStatus, Network, Node, Options, Reference, Series, Tank,
-    WhenFull,
+    CurveUse, Demand, Leak, Link, LinkKind, LinkStatus, Network, Node, Options, Reference, Series,
+    Tank, WhenFull,
 };
 
 pub(super) fn announce_series<'t>(network: &mut Network, row: &mut Row<'t>) -> Parsed<'t> {
@@ -45,17 +45,12 @@ pub(super) fn fill_series<'t>(network: &mut Network, row: &mut Row<'t>) -> Parse
     Ok(())
 }
 
-pub(super) fn refuse_leakage<'t>(row: &mut Row<'t>) -> Parsed<'t> {
-    row.next();
-    let area = row.number_or_zero("leak area", Unit::ONE)?;
-    if area != 0.0 || row.number_or_zero("leak expansion", Unit::ONE)? != 0.0 {
-        return Err(Cause::Unsupported("pipe leakage").into());
-    }
-    Ok(())
-}
-
 impl Builder<'_, '_> {
-    fn pattern<'t>(&self, id: Option<&'t [u8]>, default: Reference) -> Parsed<'t, Reference> {
+    pub(super) fn pattern<'t>(
+        &self,
+        id: Option<&'t [u8]>,
+        default: Reference,
+    ) -> Parsed<'t, Reference> {
         let Some(id) = id else { return Ok(default) };
         self.network.find_pattern(id).map(Reference::to).ok_or(Cause::Undefined("pattern").at(id))
     }
@@ -235,6 +230,18 @@ impl Builder<'_, '_> {
         let emitter_m3s = row.number("coefficient", self.scales.emitter)?;
         row.finish();
         Ok(self.network.set_node(node, Node { emitter_m3s, ..self.network.nodes()[node] })?)
+    }
+
+    pub(super) fn leak<'t>(&mut self, row: &mut Row<'t>) -> Parsed<'t> {
+        let link = self.existing_link(row)?;
+        if !self.network.links()[link].kind.is_pipe() {
+            row.warn(Cause::Said("this is not a pipe, so the row is skipped").into());
+            return Ok(());
+        }
+        let area = row.number_or_zero("leak area", self.scales.leak)?;
+        let expansion = row.number_or_zero("leak expansion", self.scales.leak)?;
+        row.finish();
+        Ok(self.network.set_leak(link, Leak::new(area, expansion))?)
     }
 
     pub(super) fn position<'t>(&mut self, row: &mut Row<'t>) -> Parsed<'t> {

@@ -4,22 +4,25 @@
 //! depend on one another, whatever their order in the file.
 
 mod elements;
+mod energy;
 mod operation;
 mod options;
 mod original;
 mod rows;
+mod sized;
 mod survey;
 mod write;
 mod write_operation;
 
-pub use original::{Original, SizedPipe};
+pub use original::Original;
+pub use sized::SizedPipe;
 pub(super) use survey::Survey;
 pub use write::write_inp;
 pub(super) use write::write_surroundings;
 
 use super::diagnostic::{Cause, Diagnostic, Log, Parsed, Place};
 use super::scales::Scales;
-use crate::network::{FlowUnits, Network, Reference};
+use crate::network::{DEVICES, FlowUnits, Network, Reference};
 use rows::{Row, Section};
 
 /// The network so far, and what its remaining rows need to know.
@@ -56,9 +59,10 @@ pub(super) fn read(
 /// Checks the text that GraphML carries, whose nodes and links come from elsewhere.
 pub(super) fn refuse_elements(survey: &Survey, log: &Log) -> Result<(), Diagnostic> {
     use Section::*;
-    let sections = [Title, Junctions, Reservoirs, Tanks, Pipes, Pumps, Valves, Demands];
+    let sections = [Title, Junctions, Reservoirs, Tanks, Pipes, Pumps, Valves, Demands, Leakage];
     survey.rows(log.text, &sections).next().map_or(Ok(()), |row| {
-        let cause = Cause::Said("the title, nodes, links and demands belong in the graph itself");
+        let cause =
+            Cause::Said("the title, nodes, links, demands and leaks belong in the graph itself");
         Err(log.error(Place::line_of(row.line), cause.into()))
     })
 }
@@ -87,10 +91,19 @@ impl<'b, 'm> Builder<'b, 'm> {
         use Section::*;
         self.network.drop_zero_demands();
         survey.each(log, &[Emitters], |row| self.emitter(row))?;
-        survey.each(log, &[Leakage], elements::refuse_leakage)?;
+        survey.each(log, &[Leakage], |row| self.leak(row))?;
         survey.each(log, &[Status], |row| self.status(row))?;
         survey.each(log, &[Controls], |row| self.control(row))?;
         self.rules(survey, log)?;
+        if DEVICES {
+            survey.each(log, &[Energy], |row| {
+                // Energy does not affect the hydraulics, so a fault here need not stop a study.
+                if let Err(fault) = self.energy(row) {
+                    row.skip_for(fault);
+                }
+                Ok(())
+            })?;
+        }
         survey.each(log, &[Coordinates, Vertices], |row| {
             // The drawing does not affect the hydraulics, and EPANET also skips such rows.
             if self.position(row).is_err() {

@@ -1,11 +1,11 @@
 //! Lines, sections and the words of a row.
 
+use crate::formats::NOT_AN_EPANET_ID;
 use crate::formats::diagnostic::{Cause, Fault, Parsed, Place};
 use crate::formats::keywords::Keywords;
 use crate::formats::number::{self, Unit};
 use crate::formats::text::has_stem;
-use crate::formats::{EPANET_ID_BYTES, NOT_AN_EPANET_ID};
-use crate::network::MAX_TIME_S;
+use crate::network::{DEVICES, EPANET_ID_BYTES, MAX_TIME_S};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
@@ -24,6 +24,7 @@ pub(super) enum Section {
     Curves,
     Controls,
     Rules,
+    Energy,
     Options,
     Times,
     Coordinates,
@@ -37,7 +38,7 @@ pub(super) enum Section {
 }
 
 /// The header of each section that is read, and what a row of it describes.
-static SECTIONS: [(Section, &str, &str); 20] = [
+static SECTIONS: [(Section, &str, &str); 21] = [
     (Section::Title, "TITLE", ""),
     (Section::Junctions, "JUNCTIONS", "junction"),
     (Section::Reservoirs, "RESERVOIRS", "reservoir"),
@@ -47,12 +48,13 @@ static SECTIONS: [(Section, &str, &str); 20] = [
     (Section::Valves, "VALVES", "valve"),
     (Section::Demands, "DEMANDS", "demand of"),
     (Section::Emitters, "EMITTERS", "emitter of"),
-    (Section::Leakage, "LEAKAGE", "[LEAKAGE] of pipe"),
+    (Section::Leakage, "LEAKAGE", "leakage of"),
     (Section::Status, "STATUS", "status of"),
     (Section::Patterns, "PATTERNS", "pattern"),
     (Section::Curves, "CURVES", "curve"),
     (Section::Controls, "CONTROLS", "control of"),
     (Section::Rules, "RULES", "rule"),
+    (if DEVICES { Section::Energy } else { Section::Inert }, "ENERGY", "[ENERGY]"),
     (Section::Options, "OPTIONS", "option"),
     (Section::Times, "TIMES", "time option"),
     (Section::Coordinates, "COORDINATES", "coordinates of"),
@@ -60,8 +62,8 @@ static SECTIONS: [(Section, &str, &str); 20] = [
     (Section::End, "END", ""),
 ];
 
-const INERT_SECTIONS: [&str; 9] =
-    ["TAGS", "ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP"];
+const INERT_SECTIONS: [&str; 8] =
+    ["TAGS", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP"];
 
 impl Section {
     pub(super) const COUNT: usize = Self::End as usize + 1;
@@ -111,6 +113,7 @@ pub(super) struct Row<'t> {
     /// The element that messages name, if not the first word.
     pub(super) id: Option<&'t [u8]>,
     pub(super) warning: Option<Fault<'t>>,
+    pub(super) is_skipped: bool,
 }
 
 impl<'t> Iterator for Row<'t> {
@@ -135,12 +138,17 @@ impl<'t> Iterator for Row<'t> {
 
 impl<'t> Row<'t> {
     pub(super) fn new(section: Section, line: &'t [u8]) -> Self {
-        Self { section, line, rest: line, id: None, warning: None }
+        Self { section, line, rest: line, id: None, warning: None, is_skipped: false }
     }
 
     pub(super) fn place(&self) -> Place<'t> {
         let id = self.id.or_else(|| Self::new(self.section, self.line).next());
-        Place { part: self.line, subject: self.section.subject(), id: id.unwrap_or_default() }
+        Place {
+            part: self.line,
+            subject: self.section.subject(),
+            id: id.unwrap_or_default(),
+            is_skipped: self.is_skipped,
+        }
     }
 
     /// The text after the words taken so far.
@@ -150,6 +158,11 @@ impl<'t> Row<'t> {
 
     pub(super) fn warn(&mut self, fault: Fault<'t>) {
         self.warning.get_or_insert(fault);
+    }
+
+    /// Warns that the row is left out because of a fault.
+    pub(super) fn skip_for(&mut self, fault: Fault<'t>) {
+        (self.warning, self.is_skipped) = (Some(fault), true);
     }
 
     pub(super) fn peek(&self) -> Option<&'t [u8]> {

@@ -2,6 +2,7 @@
 
 use super::rows::{Lines, Row, Section, skip_blanks};
 use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed, Place};
+use crate::formats::number;
 use crate::formats::text::{has_stem, offset_in, without_bom};
 use crate::network::{Capacity, Network, NetworkError};
 
@@ -86,6 +87,11 @@ impl Survey {
                 }
             }
             Demands => capacity.demands += 1,
+            Leakage => {
+                let is_zero = |word| number::parse(word) == Some(0.0);
+                capacity.leaks += usize::from(!row.skip(1).all(is_zero));
+            }
+            Energy => capacity.pump_energies += usize::from(row.take_if("PUMP")),
             Controls => capacity.controls += 1,
             Vertices => capacity.vertices += 1,
             _ => {}

@@ -59,6 +59,7 @@ impl<'w, 'm> Writer<'w, 'm> {
         self.series();
         self.controls();
         self.rules();
+        self.energy();
         self.times();
         self.options();
         self.vertices();
@@ -120,7 +121,7 @@ impl<'w, 'm> Writer<'w, 'm> {
         self
     }
 
-    fn pattern(&mut self, pattern: Reference) -> &mut Self {
+    pub(super) fn pattern(&mut self, pattern: Reference) -> &mut Self {
         let network = self.network;
         match pattern.get() {
             Some(pattern) => self.id(network.pattern_id(pattern)),
@@ -128,7 +129,7 @@ impl<'w, 'm> Writer<'w, 'm> {
         }
     }
 
-    fn curve(&mut self, curve: Reference) -> &mut Self {
+    pub(super) fn curve(&mut self, curve: Reference) -> &mut Self {
         let network = self.network;
         match curve.get() {
             Some(curve) => self.id(network.curve_id(curve)),
@@ -187,10 +188,7 @@ impl<'w, 'm> Writer<'w, 'm> {
         self.each_link(LinkKind::is_pipe, |writer, pipe| {
             writer.number(pipe.length_m, scales.length).number(pipe.diameter_m, scales.diameter);
             writer.number(pipe.roughness, scales.roughness).number(pipe.minor_loss, Unit::ONE);
-            writer.word(PIPE_STATUS.name(match pipe.status {
-                LinkStatus::Closed => (LinkKind::Pipe, LinkStatus::Closed),
-                _ => (pipe.kind, LinkStatus::Open),
-            }));
+            writer.word(pipe_status(pipe));
         });
         self.section("[PUMPS] ;ID Node1 Node2 Parameters");
         self.each_link(
@@ -237,6 +235,11 @@ impl<'w, 'm> Writer<'w, 'm> {
             if node.emitter_m3s > 0.0 {
                 self.id(network.node_id(index)).number(node.emitter_m3s, scales.emitter).end();
             }
+        }
+        self.section("[LEAKAGE] ;Pipe Area Expansion");
+        for (link, leak) in network.leaks() {
+            self.id(network.link_id(link)).number(leak.area_m2_per_m, scales.leak);
+            self.number(leak.expansion_m_per_m, scales.leak).end();
         }
     }
 
@@ -364,6 +367,14 @@ impl<'w, 'm> Writer<'w, 'm> {
             self.number(x, Unit::ONE).number(y, Unit::ONE).end();
         }
     }
+}
+
+/// The last word of a pipe's row.
+pub(super) fn pipe_status(pipe: &Link) -> &'static str {
+    PIPE_STATUS.name(match pipe.status {
+        LinkStatus::Closed => (LinkKind::Pipe, LinkStatus::Closed),
+        _ => (pipe.kind, LinkStatus::Open),
+    })
 }
 
 /// Quotes an ID that would otherwise be two words, or open a section.

@@ -2,10 +2,6 @@ use super::*;
 use crate::network::LinkKind;
 use std::format;
 
-fn graphml(network: &Network) -> String {
-    String::from_utf8(collect(|out| write_graphml(network, out))).unwrap()
-}
-
 /// Two nodes, and `more` on line 7.
 fn document(more: &str) -> String {
     let key = |name: &str, default: &str| {
@@ -100,7 +96,7 @@ fn errors_name_the_line() {
         ),
         (
             "<data key='epanet'>[DEMANDS]\na 1</data>",
-            "line 8: the title, nodes, links and demands belong",
+            "line 8: the title, nodes, links, demands and leaks belong",
         ),
         (&"<a>".repeat(100_000), "line 7: the limit is 32 levels of nested elements"),
     ] {

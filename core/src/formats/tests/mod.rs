@@ -1,6 +1,9 @@
 //! Tests of reading and writing, and what they share.
 
+mod energy;
 mod graphml;
+mod leakage;
+mod parallel_mains;
 mod reading;
 mod writing;
 
@@ -44,6 +47,25 @@ fn inp(network: &Network) -> String {
     String::from_utf8(collect(|out| write_inp(network, out))).unwrap()
 }
 
+fn graphml(network: &Network) -> String {
+    String::from_utf8(collect(|out| write_graphml(network, out))).unwrap()
+}
+
+#[track_caller]
+fn assert_near(value: f64, expected: f64) {
+    assert!((value - expected).abs() <= 1e-5 * expected.abs(), "{value} is not {expected}");
+}
+
+#[track_caller]
+fn assert_survives_both_formats(network: &Network) {
+    assert_same(&read(inp(network)), network);
+    assert_same(&read(graphml(network)), network);
+}
+
+fn bytes_needed(text: &str) -> usize {
+    Reader::new(text.as_bytes()).unwrap().bytes_needed()
+}
+
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
@@ -58,5 +80,7 @@ fn assert_same(one: &Network, other: &Network) {
         assert!(one.demands_at(node).eq(other.demands_at(node)));
     }
     assert!((0..one.curve_count()).all(|curve| one.curve(curve) == other.curve(curve)));
+    assert!(one.leaks().eq(other.leaks()) && one.energy() == other.energy());
+    assert!((0..one.links().len()).all(|link| one.pump_energy(link) == other.pump_energy(link)));
     assert_eq!(inp(one), inp(other));
 }

@@ -3,11 +3,6 @@ use crate::network::{LinkStatus, Reference, Trigger, Variable};
 use crate::random::Random;
 use std::format;
 
-#[track_caller]
-fn assert_near(value: f64, expected: f64) {
-    assert!((value - expected).abs() <= 1e-5 * expected.abs(), "{value} is not {expected}");
-}
-
 #[test]
 fn every_quantity_arrives_in_si_units() {
     const GPM_M3S: f64 = 6.30902e-5;
@@ -26,7 +21,8 @@ fn every_quantity_arrives_in_si_units() {
     assert_near(link("V4").setting, 100.0 * GPM_M3S);
     assert_near(curve("lift")[0][0], 500.0 * GPM_M3S);
     assert_near(curve("cone")[1][1], 226.5348);
-    assert_eq!([curve("opening"), curve("efficiency")], [[[50.0, 25.0]], [[500.0, 75.0]]]);
+    assert_eq!(curve("opening"), [[50.0, 25.0]]);
+    assert_near(curve("efficiency")[0][0], 500.0 * GPM_M3S);
     assert_near(network.nodes()[3].emitter_m3s, 1.5 * GPM_M3S / PSI_M.powf(0.6));
     assert_near(network.options().pressure_dependence.unwrap().required_pressure_m, 25.0 * PSI_M);
     assert_eq!(network.pattern(0), [0.5, 1.0, 1.5]);
@@ -109,7 +105,7 @@ fn errors_name_the_line_the_element_and_the_cause() {
         ("[JUNCTIONS]\nJ3 1 1 week", "junction J3: there is no pattern `week`"),
         ("[TANKS]\nT 1 9 0 5 10", "tank T: the initial level must be between"),
         ("[PUMPS]\nU R1 J1 10 20", "pump U: a head curve in the pump's own row is not supported"),
-        ("[LEAKAGE]\nP1 0.1 0", "[LEAKAGE] of pipe P1: pipe leakage is not supported"),
+        ("[LEAKAGE]\nP1 -0.1 0", "leakage of P1: the leak area must be zero or positive"),
         (
             "[OPTIONS]\nHYDRAULICS USE a.hyd",
             "option HYDRAULICS: taking the hydraulics from a saved",

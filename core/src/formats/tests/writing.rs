@@ -44,12 +44,10 @@ fn numbers_come_back_with_the_digits_that_they_had() {
 fn sections_and_options_that_are_not_modelled_are_carried_over() {
     let text = EVERYTHING.replace("[END]", "[VENDOR] ;ours\nP1 steel 1987");
     let original = Original::new(&mut [], text.as_bytes()).unwrap();
-    assert!(
-        original.extras().eq(["[ENERGY]", "[VENDOR]", "Quality", "Quality"].map(str::as_bytes))
-    );
+    assert!(original.extras().eq(["[VENDOR]", "Quality", "Quality"].map(str::as_bytes)));
     let written = String::from_utf8(collect(|out| original.write_inp(&read(&text), out))).unwrap();
     for kept in [
-        "[ENERGY]\nPUMP U1 EFFIC efficiency",
+        "[ENERGY]\nPump U1 Efficiency efficiency",
         "[VENDOR] ;ours\nP1 steel",
         "Quality Age",
         "Quality Timestep 0:05",
