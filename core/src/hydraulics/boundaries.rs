@@ -12,12 +12,12 @@ use super::newton::Newton;
 use super::sparse::{GROUND, INFLOW};
 
 /// What a flow out of balance counts as, among errors of head: a typical network's resistance.
-const METRES_PER_M3S: f64 = 1e3;
+pub(super) const METRES_PER_M3S: f64 = 1e3;
 /// The conductance between a held node and its reservoir, in m3/s per m.
-const TIE: f64 = 1e9;
+pub(super) const TIE: f64 = 1e9;
 /// The gradient of a valve that holds a head. Any would do, but an infinite one could leave a part
 /// of the network with no path to ground.
-const HOLDING_SLOPE: f64 = 100.0 * CLOSED_SLOPE;
+pub(super) const HOLDING_SLOPE: f64 = 100.0 * CLOSED_SLOPE;
 /// A debt moves up by one valve of a cascade in each round. Past the plain rounds what is left must
 /// be going round a loop, and is extrapolated.
 const PLAIN_ROUNDS: u32 = 3;
@@ -154,6 +154,6 @@ impl Newton<'_> {
 }
 
 /// A flow towards the end that a valve holds, as a flow along the valve.
-fn toward(regime: Regime, flow_m3s: f64) -> f64 {
+pub(super) fn toward(regime: Regime, flow_m3s: f64) -> f64 {
     if regime == Regime::HoldsInlet { -flow_m3s } else { flow_m3s }
 }

@@ -36,7 +36,7 @@ fn watched_source(network: &Network, control: &Control) -> Option<(usize, f64)> 
 impl Solver<'_> {
     fn would_change(&self, action: &Action) -> bool {
         let (link, order) = (action.link as usize, self.order_of(action));
-        order != self.order(link) || order.0 != self.links[link].mode
+        order != self.order(link) || order.0 != self.links[link].mode_in_service()
     }
 
     /// Applies the controls that act at a time. A tank counts as at a level if a second of its last

@@ -188,6 +188,14 @@ impl Friction {
         Loss { head_m, gradient }
     }
 
+    /// The losses of two pipes, each at its own flow.
+    #[inline]
+    pub(super) fn two_losses(&self, laws: &[Law; 2], flows_m3s: [f64; 2]) -> [Loss; 2] {
+        let [first, second]: &[[f64; 5]; 2] = bytemuck::cast_ref(laws);
+        let (heads_m, gradients) = self.kernel(&lanes(|i| [first[i], second[i]]), &flows_m3s);
+        [0, 1].map(|i| Loss { head_m: heads_m[i], gradient: gradients[i] })
+    }
+
     /// The loss and the gradient in each lane.
     #[inline(always)]
     pub(super) fn wide_loss(&self, laws: &Laws, flows_m3s: Wide) -> (Wide, Wide) {

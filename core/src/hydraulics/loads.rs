@@ -1,5 +1,6 @@
 //! Demands and the heads of sources.
 
+use super::demands::Demands;
 use super::links::{Mode, Order, most_switches};
 use super::solver::Stale;
 use super::{Skeleton, Solver};
@@ -17,16 +18,12 @@ impl Solver<'_> {
 
     /// Takes demands, reservoir heads and pump speeds from the patterns at a time since the start.
     pub(super) fn load(&mut self, time_s: u32) {
-        let (network, places) = (self.network(), self.newton.skeleton.places);
+        let network = self.network();
         for (pattern, factor) in self.factors.iter_mut().enumerate() {
             *factor = network.pattern_factor(Reference::to(pattern), time_s);
         }
-        self.demands_m3s.fill(0.0);
-        let multiplier = network.options().demand_multiplier;
-        for demand in network.demands() {
-            self.demands_m3s[places[demand.node as usize] as usize] +=
-                demand.base_m3s * self.factor(demand.pattern) * multiplier;
-        }
+        self.demands.load(self.newton.skeleton, self.factors);
+        self.supply.forget_shed();
         self.stale = self.stale.max(Stale::Demands);
         for index in 0..self.sources.len() {
             let node = self.sources[index] as usize;
@@ -54,7 +51,7 @@ impl Solver<'_> {
     pub(super) fn system_demand_m3s(&self) -> f64 {
         let demands = self.network().demands().iter();
         let drawn = demands.map(|it| (it.base_m3s * self.factor(it.pattern)).max(0.0));
-        drawn.sum::<f64>() * self.network().options().demand_multiplier
+        drawn.sum::<f64>() * self.demands.multiplier(self.newton.skeleton)
     }
 
     /// Replaces a junction's whole demand, until a simulation takes its next step.
@@ -63,14 +60,36 @@ impl Solver<'_> {
             return Err(NetworkError::BadIndex("junction"));
         }
         positive(demand_m3s.abs() + 1.0, "size of the demand")?;
-        self.demands_m3s[self.newton.skeleton.places[node] as usize] = demand_m3s;
+        self.demands.set(self.newton.skeleton.places[node] as usize, demand_m3s);
         self.stale = self.stale.max(Stale::Demands);
         Ok(())
     }
 
-    /// Adds to a junction's demand.
+    /// Adds a draw that low pressure never reduces, such as a fire's, until other demands are loaded.
     pub(crate) fn add_demand_m3s(&mut self, node: usize, demand_m3s: f64) {
-        self.demands_m3s[self.newton.skeleton.places[node] as usize] += demand_m3s;
+        self.demands.add_fixed(self.newton.skeleton.places[node] as usize, demand_m3s);
+        self.stale = self.stale.max(Stale::Demands);
+    }
+
+    /// What a junction asks for, whatever its pressure or connection, without its emitter.
+    #[inline]
+    pub(crate) fn full_demand_m3s(&self, node: usize) -> f64 {
+        self.demands.totals_m3s()[self.newton.skeleton.places[node] as usize]
+    }
+
+    /// Multiplies the network's demands at every time, in place of any earlier factor, and loads
+    /// them afresh for the time of the last step.
+    #[allow(dead_code)]
+    pub(crate) fn set_demand_factor(&mut self, factor: f64) {
+        self.demands.set_factor(factor);
+        self.demands.load(self.newton.skeleton, self.factors);
+        self.stale = self.stale.max(Stale::Demands);
+    }
+
+    /// Multiplies the demands that are loaded, with the draws added so far.
+    #[allow(dead_code)]
+    pub(crate) fn scale_demands(&mut self, factor: f64) {
+        self.demands.scale(factor);
         self.stale = self.stale.max(Stale::Demands);
     }
 
@@ -92,41 +111,45 @@ impl Solver<'_> {
 
     /// The length of what [`Solver::save_conditions`] writes.
     pub(crate) fn conditions_len(skeleton: &Skeleton) -> usize {
-        skeleton.places.len() + skeleton.kept + skeleton.edges() + 3 * most_switches(skeleton)
+        Demands::saved_len(skeleton)
+            + skeleton.kept
+            + skeleton.edges()
+            + 3 * most_switches(skeleton)
     }
 
     /// Saves all that time and controls set, and the solution as a place to start from.
     pub(crate) fn save_conditions(&self, conditions: &mut [f64]) {
         let (skeleton, state) = (self.newton.skeleton, &self.newton.state);
-        let (demands_m3s, rest) = conditions.split_at_mut(self.demands_m3s.len());
+        let (demands_m3s, rest) = conditions.split_at_mut(Demands::saved_len(skeleton));
         let (heads_m, rest) = rest.split_at_mut(skeleton.kept);
         let (flows_m3s, switches) = rest.split_at_mut(skeleton.edges());
-        demands_m3s.copy_from_slice(self.demands_m3s);
+        self.demands.save(demands_m3s);
         heads_m.copy_from_slice(&state.heads_m[..skeleton.kept]);
         flows_m3s.copy_from_slice(&state.flows_m3s[..skeleton.edges()]);
         for (saved, &link) in switches.as_chunks_mut().0.iter_mut().zip(&*self.switches) {
             let (Order(order, setting), mode) =
-                (self.order(link as usize), self.links[link as usize].mode);
+                (self.order(link as usize), self.links[link as usize].mode_in_service());
             *saved = [f64::from(order as u8), f64::from(mode as u8), setting];
         }
     }
 
-    /// Goes back to saved conditions, keeping the pipes as they are now.
+    /// Goes back to saved conditions, keeping the pipes, and what is out of service, as they are now.
     pub(crate) fn load_conditions(&mut self, conditions: &[f64]) {
         let skeleton = self.newton.skeleton;
-        let (demands_m3s, rest) = conditions.split_at(self.demands_m3s.len());
+        let (demands_m3s, rest) = conditions.split_at(Demands::saved_len(skeleton));
         let (heads_m, rest) = rest.split_at(skeleton.kept);
         let (flows_m3s, switches) = rest.split_at(skeleton.edges());
         let decode = |code: f64| bytemuck::checked::try_cast(code as u8).unwrap_or(Mode::Open);
         for (index, &[order, mode, setting]) in (0..self.switches.len()).zip(switches.as_chunks().0)
         {
             let link = self.switches[index] as usize;
-            let is_operated = self.links[link].is_controlled || self.device(link).is_some();
+            let is_operated = self.links[link].is_controlled() || self.device(link).is_some();
             if is_operated || self.links[link].order == decode(order) {
                 self.obey(link, Order(decode(order), setting), decode(mode));
             }
         }
-        self.demands_m3s.copy_from_slice(demands_m3s);
+        self.demands.restore(demands_m3s);
+        self.supply.forget_shed();
         self.newton.state.heads_m[..skeleton.kept].copy_from_slice(heads_m);
         self.newton.state.flows_m3s[..skeleton.edges()].copy_from_slice(flows_m3s);
         self.stale = self.stale.max(Stale::Demands);

@@ -7,14 +7,17 @@
 mod boundaries;
 mod controls;
 mod curve;
+mod demands;
 mod devices;
 mod ensemble;
 mod error;
+mod features;
 mod friction;
 mod links;
 mod loads;
 mod newton;
 mod outlets;
+mod parallel;
 mod power;
 mod response;
 mod results;
@@ -30,10 +33,11 @@ mod trial;
 
 pub(crate) use ensemble::Ensemble;
 pub use error::SolveError;
+#[allow(unused_imports)]
+pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
 pub(crate) use response::{OperatingPoint, Response, Tap};
-pub(crate) use simulation::EXTENDED_PERIOD;
-pub use simulation::{Simulation, Step};
+pub use simulation::{Overdraft, Simulation, Step};
 pub use skeleton::Skeleton;
 pub use solver::Solver;
 pub(crate) use trial::{Outcome, Trial};

@@ -3,9 +3,12 @@
 //! Between steps, every pipe's loss is that of its present flow. So the imbalance of energy is
 //! always known exactly, and a re-solve begins without evaluating anything.
 
+use super::demands::Demands;
 use super::devices::Device;
+use super::features::WithChoices;
 use super::friction::{Friction, Law, Laws, Loss};
 use super::outlets::Outlet;
+use super::parallel::Pair;
 use super::skeleton::Skeleton;
 use super::sparse::{Factor, GROUND, INFLOW};
 use crate::memory::{Arena, List};
@@ -60,6 +63,7 @@ pub(super) struct Newton<'m> {
     pub(super) head_changes_m: &'m mut [f64],
     pub(super) factor: Factor<'m>,
     pub(super) devices: List<'m, Device>,
+    pub(super) pairs: WithChoices<List<'m, Pair>>,
     pub(super) outlets: &'m mut [Outlet],
     /// By row and source, if any valve can hold a head: a further right-hand side.
     pub(super) echoes_m: &'m mut [[f64; 1]],
@@ -68,7 +72,11 @@ pub(super) struct Newton<'m> {
 }
 
 impl<'m> Newton<'m> {
-    pub(super) fn layout(arena: &mut Arena<'m>, skeleton: &'m Skeleton<'m>) -> Self {
+    pub(super) fn layout(
+        arena: &mut Arena<'m>,
+        skeleton: &'m Skeleton<'m>,
+        parallel_mains: usize,
+    ) -> Self {
         let kinds = skeleton.network.links().iter().map(|link| link.kind);
         let holds_heads = kinds.clone().any(|kind| matches!(kind, LinkKind::Prv | LinkKind::Psv));
         Self {
@@ -83,6 +91,7 @@ impl<'m> Newton<'m> {
             head_changes_m: arena.take(skeleton.kept),
             factor: Factor::layout(arena, &skeleton.pattern, skeleton.kept - skeleton.rows),
             devices: arena.list(kinds.filter(|kind| !kind.is_pipe()).count()),
+            pairs: WithChoices::new(|| arena.list(parallel_mains)),
             outlets: arena.take(if DEVICES { Outlet::all(skeleton).count() } else { 0 }),
             echoes_m: arena.take(if holds_heads { skeleton.kept } else { 0 }),
             mass_error_m: UNBALANCED_M,
@@ -109,6 +118,23 @@ impl<'m> Newton<'m> {
         }
     }
 
+    /// Takes all that the next step depends on from another on the same skeleton.
+    pub(super) fn copy_from(&mut self, other: &Newton) {
+        self.state.flows_m3s.copy_from_slice(other.state.flows_m3s);
+        self.state.losses_m.copy_from_slice(other.state.losses_m);
+        self.state.gradients.copy_from_slice(other.state.gradients);
+        self.state.heads_m.copy_from_slice(other.state.heads_m);
+        self.laws.copy_from_slice(other.laws);
+        self.draws_m3s.copy_from_slice(other.draws_m3s);
+        self.devices.copy_from_slice(&other.devices);
+        self.outlets.copy_from_slice(other.outlets);
+        if let Some(pairs) = self.pairs.get_mut() {
+            pairs.clear();
+            other.pairs.items().iter().for_each(|&pair| pairs.add(pair));
+        }
+        self.mass_error_m = other.mass_error_m;
+    }
+
     pub(super) fn law(&self, slot: usize) -> Law {
         self.laws[slot / LANES].get(slot % LANES)
     }
@@ -123,11 +149,11 @@ impl<'m> Newton<'m> {
         self.state.gradients[slot] = loss.gradient;
     }
 
-    /// Makes the flows in branches and along chains carry `demands_m3s`, which is by place.
-    pub(super) fn route(&mut self, demands_m3s: &[f64]) {
+    /// Makes the flows in branches and along chains carry the demands.
+    pub(super) fn route(&mut self, demands: &Demands) {
         let (skeleton, flows) = (self.skeleton, &mut *self.state.flows_m3s);
         let draws = &mut *self.draws_m3s;
-        draws.copy_from_slice(demands_m3s);
+        draws.copy_from_slice(demands.totals_m3s());
         for (slot, &parent) in skeleton.branches().zip(skeleton.branch_parents).rev() {
             flows[slot] = draws[skeleton.place_of(slot)];
             draws[parent as usize] += flows[slot];
@@ -141,7 +167,7 @@ impl<'m> Newton<'m> {
         }
         if DEVICES {
             for outlet in &mut *self.outlets {
-                outlet.set_demand(demands_m3s[outlet.row as usize]);
+                outlet.set_demand(demands.reducible_m3s(outlet.row as usize));
             }
         }
         self.mass_error_m = UNBALANCED_M;
@@ -155,9 +181,22 @@ impl<'m> Newton<'m> {
             &self.laws[blocks.clone()],
             &self.state.flows_m3s.as_chunks().0[blocks.clone()],
             &mut self.state.losses_m.as_chunks_mut().0[blocks.clone()],
-            &mut self.state.gradients.as_chunks_mut().0[blocks],
+            &mut self.state.gradients.as_chunks_mut().0[blocks.clone()],
         );
+        for index in 0..self.pairs.items().len() {
+            if blocks.contains(&(self.pairs.items()[index].slot as usize / LANES)) {
+                self.evaluate_pair(index);
+            }
+        }
         self.evaluate_devices();
+    }
+
+    /// Replaces the loss that a slot's own law gives a pipe with a parallel main.
+    pub(super) fn evaluate_pair(&mut self, index: usize) {
+        let pair = &mut self.pairs.items_mut()[index];
+        let slot = pair.slot as usize;
+        let loss = pair.loss(&self.friction, self.state.flows_m3s[slot]);
+        self.set_loss(slot, loss);
     }
 
     /// Sums the energy imbalance over the edges, ready for a step. With mass in balance this bounds

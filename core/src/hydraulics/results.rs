@@ -63,10 +63,9 @@ impl Solver<'_> {
             });
             return inflows.sum::<f64>() + 0.0;
         }
-        let fixed_m3s = self.demands_m3s[skeleton.places[node] as usize];
+        let fixed_m3s = self.full_demand_m3s(node);
         if !self.supply.is_open(node) {
-            let depends = network.options().pressure_dependence.is_some();
-            return if depends { fixed_m3s.min(0.0) } else { fixed_m3s };
+            return fixed_m3s - self.demands.reducible_m3s(skeleton.places[node] as usize);
         }
         let outlets = if DEVICES { &*self.newton.outlets } else { &[] };
         let first = outlets.partition_point(|outlet| (outlet.node as usize) < node);
@@ -98,7 +97,21 @@ impl Solver<'_> {
     #[inline]
     pub fn velocity_ms(&self, link: usize) -> f64 {
         let area_m2 = bore_area_m2(self.links[link].diameter_m);
-        if area_m2 > 0.0 { self.flow_m3s(link).abs() / area_m2 } else { 0.0 }
+        let own_m3s = self.flow_m3s(link) - self.parallel_flow_m3s(link);
+        if area_m2 > 0.0 { own_m3s.abs() / area_m2 } else { 0.0 }
+    }
+
+    /// The part of a pipe's flow that its parallel main carries, if it has one.
+    #[inline]
+    pub(crate) fn parallel_flow_m3s(&self, link: usize) -> f64 {
+        self.pair(link).map_or(0.0, |pair| pair.split(self.friction(), self.flow_m3s(link)).1)
+    }
+
+    /// The speed of the water in a pipe's parallel main, if it has one.
+    #[allow(dead_code)]
+    pub(crate) fn parallel_velocity_ms(&self, link: usize) -> f64 {
+        let area_m2 = self.pair(link).map(|pair| bore_area_m2(pair.diameter_m));
+        area_m2.map_or(0.0, |area_m2| self.parallel_flow_m3s(link).abs() / area_m2)
     }
 
     /// A link's state in the solution.

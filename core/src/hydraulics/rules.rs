@@ -116,7 +116,7 @@ impl Solver<'_> {
         let order = self.order_of(action);
         let mut mode = order.0;
         let acts = if action.status != LinkStatus::Active || kind.is_pipe() {
-            state.mode.is_closed() != order.0.is_closed()
+            state.mode_in_service().is_closed() != order.0.is_closed()
         } else {
             let unit = match kind {
                 LinkKind::Fcv => M3S_PER_CFS,

@@ -1,8 +1,9 @@
 //! The steady state of a network at one time.
 
 use super::SolveError;
+use super::demands::Demands;
 use super::friction::{CLOSED_SLOPE, Friction, Loss};
-use super::links::{LinkState, most_switches};
+use super::links::{LinkState, Mode, most_switches};
 use super::newton::Newton;
 use super::skeleton::Skeleton;
 use super::status::StatusSearch;
@@ -41,8 +42,7 @@ pub struct Solver<'m> {
     pub(super) switches: List<'m, u32>,
     /// The reservoirs and tanks.
     pub(super) sources: List<'m, u32>,
-    /// By place.
-    pub(super) demands_m3s: &'m mut [f64],
+    pub(super) demands: Demands<'m>,
     /// By pattern: its present factor.
     pub(super) factors: &'m mut [f64],
     pub(super) supply: Supply<'m>,
@@ -71,15 +71,23 @@ impl<'m> Solver<'m> {
 
     /// For objects that hold a solver. [`Solver::start`] must follow.
     pub(crate) fn layout(arena: &mut Arena<'m>, skeleton: &'m Skeleton<'m>) -> Self {
-        let nodes = skeleton.places.len();
+        Self::layout_with(arena, skeleton, 0)
+    }
+
+    /// With room for so many [parallel mains](Solver::set_parallel) at once.
+    pub(crate) fn layout_with(
+        arena: &mut Arena<'m>,
+        skeleton: &'m Skeleton<'m>,
+        parallel_mains: usize,
+    ) -> Self {
         Self {
-            newton: Newton::layout(arena, skeleton),
+            newton: Newton::layout(arena, skeleton, parallel_mains),
             links: arena.take(skeleton.berths.len()),
             switches: arena.list(most_switches(skeleton)),
             sources: arena.list(skeleton.kept - skeleton.rows),
-            demands_m3s: arena.take(nodes),
+            demands: Demands::layout(arena, skeleton),
             factors: arena.take(skeleton.network.pattern_count()),
-            supply: Supply::layout(arena, nodes),
+            supply: Supply::layout(arena, skeleton),
             fault: None,
             stale: Stale::Everything,
             tolerance_m: Self::DEFAULT_TOLERANCE_M,
@@ -129,6 +137,35 @@ impl<'m> Solver<'m> {
         self.stale = Stale::Everything;
     }
 
+    /// Becomes an exact copy of another solver of the same layout.
+    #[allow(dead_code)]
+    pub(crate) fn copy_state_from(&mut self, other: &Solver) {
+        self.newton.copy_from(&other.newton);
+        self.links.copy_from_slice(other.links);
+        self.demands.copy_from(&other.demands);
+        self.factors.copy_from_slice(other.factors);
+        self.supply.copy_from(&other.supply);
+        (self.stale, self.tolerance_m, self.iterations) =
+            (other.stale, other.tolerance_m, other.iterations);
+    }
+
+    #[allow(dead_code)]
+    pub(super) fn mode(&self, link: usize) -> Mode {
+        self.links[link].mode
+    }
+
+    /// The links whose status can change in a run, rising.
+    #[allow(dead_code)]
+    pub(super) fn switches(&self) -> &[u32] {
+        &self.switches
+    }
+
+    /// By place: the demands and the draws added to them.
+    #[allow(dead_code)]
+    pub(super) fn fixed_draws_m3s(&self) -> &[f64] {
+        self.demands.totals_m3s()
+    }
+
     /// Solves for heads and flows, starting from the last ones.
     pub fn solve(&mut self) -> Result<(), SolveError> {
         self.fault.map_or(Ok(()), Err)?;
@@ -138,7 +175,7 @@ impl<'m> Solver<'m> {
             self.retry_links();
             match stale {
                 Stale::Everything => self.start_cold(),
-                Stale::Demands => self.newton.route(self.demands_m3s),
+                Stale::Demands => self.newton.route(&self.demands),
                 _ => {}
             }
             self.iterate()?;
@@ -162,13 +199,14 @@ impl<'m> Solver<'m> {
         let (rows, sources) = state.heads_m[..skeleton.kept].split_at_mut(skeleton.rows);
         rows.fill(sources.iter().copied().fold(f64::MIN, f64::max));
         state.flows_m3s.fill(0.0);
+        self.newton.pairs.items_mut().iter_mut().for_each(|pair| pair.forget());
         if DEVICES {
             for device in &*self.newton.devices {
                 state.flows_m3s[device.slot as usize] = device.likely_flow_m3s().unwrap_or(0.0);
             }
             self.newton.outlets.iter_mut().for_each(|outlet| outlet.reset());
         }
-        self.newton.route(self.demands_m3s);
+        self.newton.route(&self.demands);
         for (slot, &link) in skeleton.slot_links[..skeleton.branches().start].iter().enumerate() {
             let gradient = self.typical_loss(link as usize).gradient.min(CLOSED_SLOPE);
             let head_m = gradient * self.newton.state.flows_m3s[slot];
@@ -198,7 +236,7 @@ impl<'m> Solver<'m> {
                 if is_rerouted || self.iterations < STRAYED_ITERATIONS {
                     return Ok(());
                 }
-                self.newton.route(self.demands_m3s);
+                self.newton.route(&self.demands);
                 (least_m, is_rerouted) = (f64::INFINITY, true);
                 continue;
             }

@@ -7,7 +7,7 @@ use super::Solver;
 use super::devices::{Device, Regime};
 use super::links::Mode;
 use super::newton::UNBALANCED_M;
-use crate::network::{DEVICES, LinkKind, M3S_PER_CFS, METRES_PER_FOOT, Trigger, WhenFull};
+use crate::network::{Control, DEVICES, LinkKind, M3S_PER_CFS, METRES_PER_FOOT, Trigger, WhenFull};
 
 pub(super) const HEAD_TOLERANCE_M: f64 = 0.0005 * METRES_PER_FOOT;
 const FLOW_TOLERANCE_M3S: f64 = 0.0001 * M3S_PER_CFS;
@@ -34,13 +34,13 @@ impl StatusSearch {
 }
 
 /// A link in the solution as it stands.
-struct Reading {
-    flow_m3s: f64,
+pub(super) struct Reading {
+    pub(super) flow_m3s: f64,
     /// The heads at its ends. A pipe has its loss and zero.
-    from_m: f64,
-    to_m: f64,
+    pub(super) from_m: f64,
+    pub(super) to_m: f64,
     /// What a valve would lose if it were open.
-    open_loss_m: f64,
+    pub(super) open_loss_m: f64,
 }
 
 impl Solver<'_> {
@@ -60,7 +60,17 @@ impl Solver<'_> {
         let mut changed = None;
         for index in (first..self.switches.len()).chain(0..first) {
             let link = self.switches[index] as usize;
-            let mode = self.proper_mode(link, is_settled || is_due, is_wary);
+            let checks_all = is_settled || is_due;
+            if !checks_all && !self.holds_pressure(link) {
+                continue;
+            }
+            let mode = self.mode_after(
+                link,
+                self.links[link].mode,
+                &self.reading(link),
+                checks_all,
+                is_wary,
+            );
             if mode != self.links[link].mode {
                 self.obey(link, self.order(link), mode);
                 changed = Some(link);
@@ -101,24 +111,36 @@ impl Solver<'_> {
         }
     }
 
-    /// The mode that a link should go on with. Without `checks_all` only pressure valves change.
-    fn proper_mode(&self, link: usize, checks_all: bool, is_wary: bool) -> Mode {
-        let (state, model) = (self.links[link], &self.network().links()[link]);
+    fn holds_pressure(&self, link: usize) -> bool {
+        self.links[link].order == Mode::Active
+            && matches!(self.network().links()[link].kind, LinkKind::Prv | LinkKind::Psv)
+    }
+
+    /// The mode that follows `mode` at a reading. Without `checks_all` only pressure valves change.
+    pub(super) fn mode_after(
+        &self,
+        link: usize,
+        mode: Mode,
+        at: &Reading,
+        checks_all: bool,
+        is_wary: bool,
+    ) -> Mode {
+        let (mut state, model) = (self.links[link], &self.network().links()[link]);
+        state.mode = mode;
         let regulates = state.order == Mode::Active;
-        let holds_pressure = regulates && matches!(model.kind, LinkKind::Prv | LinkKind::Psv);
-        if state.order == Mode::Closed || !(checks_all || holds_pressure) {
+        let holds_pressure = self.holds_pressure(link);
+        if state.is_held_closed() || !(checks_all || holds_pressure) {
             return state.mode;
         }
-        let at = self.reading(link);
         let mode = if state.mode == Mode::Blocked { Mode::Open } else { state.mode };
         let mode = match (model.kind, self.device(link)) {
-            (LinkKind::CheckValvePipe, _) => check_valve(mode, &at),
-            (LinkKind::Pump, Some(pump)) => pump_mode(state.mode, pump, &at, is_wary),
-            (LinkKind::Fcv, Some(valve)) if regulates => flow_valve(mode, valve.setting, &at),
+            (LinkKind::CheckValvePipe, _) => check_valve(mode, at),
+            (LinkKind::Pump, Some(pump)) => pump_mode(state.mode, pump, at, is_wary),
+            (LinkKind::Fcv, Some(valve)) if regulates => flow_valve(mode, valve.setting, at),
             (kind, Some(valve)) if holds_pressure => {
                 let (held, next) = match kind {
-                    LinkKind::Prv => (model.to, reducing_valve(mode, valve.target_m(), &at)),
-                    _ => (model.from, sustaining_valve(mode, valve.target_m(), &at)),
+                    LinkKind::Prv => (model.to, reducing_valve(mode, valve.target_m(), at)),
+                    _ => (model.from, sustaining_valve(mode, valve.target_m(), at)),
                 };
                 // A source's head cannot be held, so there the valve only opens and closes.
                 match (next, mode) {
@@ -153,28 +175,42 @@ impl Solver<'_> {
         let network = self.network();
         let (mut changed, mut has_heads) = (None, false);
         for control in network.controls() {
-            let sign = match control.trigger {
-                Trigger::Above => 1.0,
-                Trigger::Below => -1.0,
-                _ => continue,
-            };
-            let node = control.node.get().unwrap_or_default();
-            let (junction, link) = (&network.nodes()[node], control.action.link as usize);
-            if junction.is_source() {
-                continue;
-            }
+            let Some(node) = self.watched_junction(control) else { continue };
             if !core::mem::replace(&mut has_heads, true) {
                 self.newton.spread_along_chains();
                 self.newton.spread_along_branches();
             }
-            let excess_m = self.raw_head_m(node) - junction.elevation_m - control.threshold;
-            let order = self.order_of(&control.action);
-            if sign * excess_m >= -HEAD_TOLERANCE_M && order != self.order(link) {
+            if self.acts_at(control, node, self.raw_head_m(node)) {
+                let (link, order) = (control.action.link as usize, self.order_of(&control.action));
                 self.obey(link, order, order.0);
                 changed = Some(link);
             }
         }
         changed
+    }
+
+    fn watched_junction(&self, control: &Control) -> Option<usize> {
+        let node = control
+            .node
+            .get()
+            .filter(|_| matches!(control.trigger, Trigger::Above | Trigger::Below));
+        node.filter(|&node| !self.network().nodes()[node].is_source())
+    }
+
+    fn acts_at(&self, control: &Control, junction: usize, head_m: f64) -> bool {
+        let excess_m = head_m - self.network().nodes()[junction].elevation_m - control.threshold;
+        let sign = if control.trigger == Trigger::Above { 1.0 } else { -1.0 };
+        sign * excess_m >= -HEAD_TOLERANCE_M
+            && self.order_of(&control.action) != self.order(control.action.link as usize)
+    }
+
+    /// Whether a control on a junction would change an order at these heads, which are by node.
+    #[allow(dead_code)]
+    pub(super) fn pressure_control_would_act(&self, head_m: impl Fn(usize) -> f64) -> bool {
+        self.network().controls().iter().any(|control| {
+            self.watched_junction(control)
+                .is_some_and(|node| self.acts_at(control, node, head_m(node)))
+        })
     }
 
     /// Stops a pump with constant power whose water has nowhere to go. Its head is then without

@@ -57,17 +57,39 @@ impl<'n> Storage<'n> {
         (inflow_m3s.abs() > STILL_M3S).then(|| self.room_m3(solver, limit_m) / inflow_m3s)
     }
 
+    pub(super) fn is_empty(&self, solver: &Solver) -> bool {
+        solver.raw_head_m(self.node) <= self.floor_m + self.tank.min_level_m
+    }
+
+    pub(super) fn is_full(&self, solver: &Solver) -> bool {
+        solver.raw_head_m(self.node) >= self.floor_m + self.tank.max_level_m
+    }
+
+    /// Writes off the water that is left.
+    pub(super) fn empty(&self, solver: &mut Solver) {
+        solver.move_source(self.node, self.floor_m + self.tank.min_level_m);
+    }
+
+    /// Whether an outflow for a time takes more than there is, beyond the rounding to seconds.
+    pub(super) fn is_overdrawn_by(&self, solver: &Solver, inflow_m3s: f64, time_s: u32) -> bool {
+        let lasts_s = self.time_to_limit_s(solver, inflow_m3s).filter(|_| inflow_m3s < 0.0);
+        lasts_s.is_some_and(|lasts_s| lasts_s + 1.0 < f64::from(time_s) || self.is_empty(solver))
+    }
+
     /// Lets an inflow run for a time. Steps are whole seconds, so it may miss a limit by the flow of
-    /// one: it then counts as full, or as empty if it has overshot, as in EPANET.
-    pub(super) fn fill(&self, solver: &mut Solver, inflow_m3s: f64, time_s: u32) {
+    /// one. EPANET then counts it as full, or as empty if it has overshot. If it `is_exact`, it is
+    /// never rounded up.
+    pub(super) fn fill(&self, solver: &mut Solver, inflow_m3s: f64, time_s: u32, is_exact: bool) {
         if inflow_m3s.abs() <= STILL_M3S {
             return;
         }
+        let (up_m3, down_m3) =
+            if is_exact { (0.0, inflow_m3s.min(0.0)) } else { (inflow_m3s, -inflow_m3s) };
         let Tank { min_level_m, max_level_m, diameter_m, .. } = *self.tank;
         let volume_m3 = self.volume_m3(self.level_m(solver)) + inflow_m3s * f64::from(time_s);
-        let level_m = if volume_m3 + inflow_m3s >= self.volume_m3(max_level_m) {
+        let level_m = if volume_m3 + up_m3 >= self.volume_m3(max_level_m) {
             max_level_m
-        } else if volume_m3 - inflow_m3s <= self.volume_m3(min_level_m) {
+        } else if volume_m3 + down_m3 <= self.volume_m3(min_level_m) {
             min_level_m
         } else if let Some(points) = self.curve {
             curve::clamped(points, 1, volume_m3)

@@ -1,9 +1,49 @@
-//! Conservation of mass and energy on random networks.
+//! Conservation of mass and energy on random networks, and what only the core can ask of a solver.
 
-use super::{Skeleton, Solver};
-use crate::network::{HeadLossFormula, LinkStatus, Options};
+mod parallel;
+mod scenarios;
+mod tanks;
+
+use super::{Simulation, Skeleton, Solver};
+use crate::formats::Reader;
+use crate::memory::Arena;
+use crate::network::{HeadLossFormula, LinkStatus, Network, Options};
 use crate::random::Random;
 use crate::testing::{Sketch, block};
+
+/// Reads a model in litres a second, in which ` / ` ends a line too. Any pipe may have a parallel main.
+fn simulation(text: &str) -> Simulation<'static> {
+    let text = std::format!("[OPTIONS]\nUNITS LPS\n{}", text.replace(" / ", "\n"));
+    let reader = Reader::new(text.as_bytes()).unwrap();
+    simulate(reader.read(block(reader.bytes_needed()), &mut |_| ()).unwrap())
+}
+
+fn simulate(network: Network<'static>) -> Simulation<'static> {
+    let network: &Network = std::boxed::Box::leak(network.into());
+    let skeleton = Skeleton::new(block(Skeleton::bytes_needed(network)), network).unwrap();
+    let skeleton: &Skeleton = std::boxed::Box::leak(skeleton.into());
+    let layout = |arena: &mut Arena<'static>| {
+        Simulation::layout_with(arena, skeleton, network.links().len())
+    };
+    let mut simulation = Arena::carve(block(Arena::measure(layout)), layout).unwrap();
+    simulation.start();
+    simulation
+}
+
+fn saved(solver: &Solver) -> std::vec::Vec<f64> {
+    let mut conditions = std::vec![0.0; Solver::conditions_len(solver.newton.skeleton)];
+    solver.save_conditions(&mut conditions);
+    conditions
+}
+
+#[track_caller]
+fn assert_same_heads(solver: &Solver, expected: &Solver, within_m: f64, seed: u64) {
+    for node in 0..solver.network().nodes().len() {
+        let (own, other) = (solver.head_m(node), expected.head_m(node));
+        let is_near = own.zip(other).map_or(own == other, |(a, b)| (a - b).abs() < within_m);
+        assert!(is_near, "seed {seed}, node {node}: {own:?}, not {other:?}");
+    }
+}
 
 #[track_caller]
 fn assert_balanced(solver: &Solver, diameters_m: &[f64], seed: u64) {
