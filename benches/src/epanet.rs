@@ -5,6 +5,7 @@ use hydrogen_core::network::Network;
 use libloading::Library;
 use std::ffi::{CString, c_char, c_int, c_long, c_void};
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 type Handle = *mut c_void;
 type Text = *const c_char;
@@ -27,6 +28,15 @@ const DAMP_LIMIT: c_int = 17;
 const FRESH_FLOWS: c_int = 10;
 const UNBALANCED: c_int = 1;
 const FIRST_ERROR: c_int = 100;
+
+/// EPANET splits text with `strtok`, and stamps each project with `ctime`. Both keep their state in
+/// the process, so only one thread at a time may make, open or delete a project.
+static C_LIBRARY_STATE: Mutex<()> = Mutex::new(());
+
+fn one_at_a_time<T>(work: impl FnOnce() -> T) -> T {
+    let _turn = C_LIBRARY_STATE.lock().unwrap_or_else(PoisonError::into_inner);
+    work()
+}
 
 /// Declares the toolkit's functions once, for both the fields and their look-up.
 macro_rules! toolkit {
@@ -102,12 +112,14 @@ impl Project {
     /// Reads a file and gets ready to solve time zero.
     pub fn open(toolkit: Epanet, path: &Path) -> Result<Self> {
         let mut project = Self { toolkit, handle: std::ptr::null_mut(), heads: Vec::new() };
-        // SAFETY: the pointer is to room for a handle.
-        checked(unsafe { (toolkit.createproject)(&mut project.handle) })?;
         let path = CString::new(path.as_os_str().as_encoded_bytes())?;
-        call!(project, open, path.as_ptr(), c"/dev/null".as_ptr(), c"".as_ptr())?;
-        call!(project, setstatusreport, 0)?;
-        call!(project, setreport, c"MESSAGES NO".as_ptr())?;
+        one_at_a_time(|| {
+            // SAFETY: the pointer is to room for a handle.
+            checked(unsafe { (toolkit.createproject)(&mut project.handle) })?;
+            call!(project, open, path.as_ptr(), c"/dev/null".as_ptr(), c"".as_ptr())?;
+            call!(project, setstatusreport, 0)?;
+            call!(project, setreport, c"MESSAGES NO".as_ptr())
+        })?;
         let mut nodes = 0;
         call!(project, getcount, NODE_COUNT, &mut nodes)?;
         project.heads = vec![0.0; nodes as usize];
@@ -199,6 +211,6 @@ impl Project {
 impl Drop for Project {
     fn drop(&mut self) {
         // Nothing can be done about a failure to close.
-        let _ = (call!(self, closeH), call!(self, deleteproject));
+        let _ = one_at_a_time(|| (call!(self, closeH), call!(self, deleteproject)));
     }
 }
