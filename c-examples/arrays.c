@@ -52,8 +52,9 @@ int main(void) {
     hydrogen_problem *problem;
     size_t bytes;
     check(NULL, hydrogen_problem_size(skeleton, TYPES, 0, &bytes));
-    check(NULL, hydrogen_problem_init(block(bytes), bytes, skeleton, type_diameter_m, type_roughness,
-                                      type_cost_per_m, TYPES, 0, &problem));
+    void *memory = block(bytes);
+    check(memory, hydrogen_problem_init(memory, bytes, skeleton, type_diameter_m, type_roughness,
+                                        type_cost_per_m, TYPES, 0, &problem));
     check(problem, hydrogen_problem_set_real(problem, HYDROGEN_PROBLEM_MIN_PRESSURE_M, 28));
 
     hydrogen_search *search = new_search(problem);

@@ -12,7 +12,8 @@ static inline void fail(const char *subject, const char *message) {
     exit(2);
 }
 
-/* Ends the program if a call failed. `handle` is the object that was called, or NULL. */
+/* Ends the program if a call failed. `handle` is the object that was called, the block that an
+ * _init was given, or NULL. */
 static inline void check(const void *handle, int32_t status) {
     char message[256];
     if (status != HYDROGEN_OK) {

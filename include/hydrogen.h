@@ -4,7 +4,8 @@
  * Memory. The library never allocates. Each object lives in one block of yours: ask its _size, and
  *   give _init that many bytes, aligned to HYDROGEN_ALIGNMENT. Keep the block in place for as long
  *   as the object, or any made from it, is used. There is nothing to close: free or reuse the block.
- *   Sizes may change between releases. No other pointer is kept after a call returns.
+ *   It need not be cleared. Sizes may change between releases. No other pointer is kept after a
+ *   call returns.
  *
  * Objects. Each is made from the one before it, and is stale once that changes:
  *       network -> skeleton -> solver
@@ -13,8 +14,9 @@
  *
  * Status. Every call but hydrogen_version returns HYDROGEN_OK or a HYDROGEN_ERROR_ code, and
  *   hydrogen_message says why. An error changes no object and no output, except that text is cut
- *   short to fit, and that a failed _init or _read ends the object that its block held. Hydraulics
- *   without a solution and infeasible designs are outcomes, not errors.
+ *   short to fit, and that a failed _init or _read ends the object that its block held. Give that
+ *   block to hydrogen_message for the cause. Hydraulics without a solution and infeasible designs
+ *   are outcomes, not errors.
  *
  * Units. SI throughout, and in the name: _m, _m3s, _ms (m/s), _s, _w. Pressure is head, in metres.
  *
@@ -908,7 +910,8 @@ extern "C" {
 int32_t hydrogen_version(void);
 
 // Copies the text for `status`. If the last call that could change `handle` failed with that
-// status, the text gives its cause. `handle` is of any kind, or null. 256 bytes always suffice.
+// status, the text gives its cause. `handle` is of any kind, or null, or the block of an _init that
+// has just failed. 256 bytes always suffice.
 int32_t hydrogen_message(const void *handle, int32_t status, char *text, size_t size);
 
 // Where the last call that could change `handle` failed: the index of a cluster, or of a design in

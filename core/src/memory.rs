@@ -95,6 +95,7 @@ impl<'m> Arena<'m> {
     }
 
     /// A buffer that keeps what the block held, so that pages that are never used are never mapped.
+    /// Write each item before reading it: the C interface relies on that.
     pub(crate) fn take_untouched<T: Pod>(&mut self, count: usize) -> &'m mut [T] {
         let bytes = self.take_bytes(count.saturating_mul(size_of::<T>()));
         bytemuck::try_cast_slice_mut(bytes).unwrap_or_default()

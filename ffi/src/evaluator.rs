@@ -1,6 +1,7 @@
 //! `hydrogen_evaluator`: judging the designs of the caller's own optimiser.
 
-use crate::handle::{self, Block, Kind, Object, Origin};
+use crate::block::Block;
+use crate::handle::{self, Kind, Object, Origin};
 use crate::pointers::{self, at_least, input, outputs};
 use crate::problem::CProblem;
 use crate::status::*;

@@ -1,6 +1,7 @@
 //! `hydrogen_generator`: artificial networks, and the paper's library of them.
 
-use crate::handle::{self, Block, Kind, Object, Origin, Report};
+use crate::block::Block;
+use crate::handle::{self, Kind, Object, Origin, Report};
 use crate::network::{CNetwork, put_capacity};
 use crate::pointers::{self, Text, input, output};
 use crate::status::*;
@@ -237,8 +238,8 @@ pub unsafe extern "C" fn hydrogen_generator_init(
     generator: *mut *mut CGenerator,
 ) -> i32 {
     handle::guard(|| {
-        let (clusters, base) = (pointers::count(clusters)?, IndexBase::new(index_base)?);
-        handle::init(memory, bytes, Origin::Root(base), generator, |mut block| {
+        handle::init(memory, bytes, Origin::Root(index_base), generator, |mut block| {
+            let clusters = pointers::count(clusters)?;
             let mut generator = CGenerator {
                 bare: Parameters::new(&[]),
                 clusters: block.take(clusters, || Cluster::new(ClusterType::Rural, 0))?,
@@ -357,8 +358,9 @@ pub unsafe extern "C" fn hydrogen_generator_run(
 ) -> i32 {
     handle::update(generator, |this, base, report| {
         handle::with(network, |target| {
-            let scratch = Block::new(scratch, scratch_bytes, &[generator.cast(), network.cast()])?;
-            target.fill(network, |network| {
+            let scratch =
+                handle::claim(scratch, scratch_bytes, &[generator.cast(), network.cast()])?;
+            CNetwork::fill(network, target, |network| {
                 let parameters = this.parameters();
                 let checked = Generator::new(&parameters).map_err(GenerateError::Parameter);
                 let generated = checked.and_then(|it| it.generate(network, scratch.rest()));

@@ -3,7 +3,11 @@
 //! An object borrows the one it was made from, its parent, for as long as C likes. So each header
 //! has a stamp that changes with its object, and the stamp that its parent had. Nothing is touched
 //! unless the stamps agree all the way up, which is what makes the `'static` borrows sound.
+//!
+//! While children may hold a reference to an object there must be no `&mut` to it. So an object
+//! that lends is changed only by [`edit`], and [`update`] does not compile for one.
 
+use crate::block::{ALIGNMENT, Block};
 use crate::pointers::{self, output};
 use crate::status::*;
 use crate::value::IndexBase;
@@ -11,10 +15,9 @@ use core::ffi::c_void;
 use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
 use core::ops::Range;
+use core::ptr;
 use core::sync::atomic::{AtomicUsize, Ordering};
-use core::{ptr, slice};
 
-const ALIGNMENT: usize = HYDROGEN_ALIGNMENT as usize;
 /// Every object has room for a message, so a microcontroller's are cut shorter.
 const MESSAGE_BYTES: usize = if cfg!(target_os = "none") { 95 } else { 255 };
 /// Mixed with a header's address, so that a copy of a block is not taken for an object.
@@ -33,6 +36,15 @@ pub(crate) enum Kind {
     Search,
     Worker,
     Original,
+    /// What a failed `_init` leaves in its block: only a report.
+    Failed,
+}
+
+impl Kind {
+    /// Whether the objects that are made from this kind keep a reference to it.
+    const fn lends(self) -> bool {
+        matches!(self, Self::Network | Self::Skeleton | Self::Problem)
+    }
 }
 
 /// What a handle stands for.
@@ -72,7 +84,13 @@ impl Report {
         Error::Explained(status)
     }
 
-    fn record(&mut self, error: Error) {
+    fn clear(&mut self) {
+        (self.status, self.location) = (HYDROGEN_OK, HYDROGEN_NONE);
+        self.message.clear();
+    }
+
+    fn record(&mut self, result: &Result) {
+        let &Err(error) = result else { return };
         self.status = error.status();
         match error {
             Error::Reason(_, reason) => _ = self.write_str(reason),
@@ -156,6 +174,7 @@ pub(crate) unsafe fn report<'a>(handle: *const c_void) -> Result<&'a Report> {
 
 /// An object for reading, for as long as it keeps its stamp.
 pub(crate) unsafe fn borrow<T: Object>(handle: *const T) -> Result<&'static T> {
+    const { assert!(T::KIND.lends()) };
     resolve(handle.cast(), T::KIND).map(|header| &*object(header))
 }
 
@@ -181,11 +200,11 @@ pub(crate) unsafe fn read<T: Object>(
     })
 }
 
-/// A call that changes an object, though in nothing that its children depend on.
+/// A call that leaves a message if it fails. `body` answers for the references that it makes.
 #[inline(always)]
-pub(crate) unsafe fn update<T: Object>(
+pub(crate) unsafe fn attempt<T: Object>(
     handle: *mut T,
-    body: impl FnOnce(&mut T, IndexBase, &mut Report) -> Result,
+    body: impl FnOnce(*mut T, IndexBase, &mut Report) -> Result,
 ) -> i32 {
     let header = match resolve(handle.cast(), T::KIND) {
         Ok(header) => header,
@@ -193,24 +212,53 @@ pub(crate) unsafe fn update<T: Object>(
     };
     let status = guard(|| {
         let report = &mut (*header).report;
-        (report.status, report.location) = (HYDROGEN_OK, HYDROGEN_NONE);
-        report.message.clear();
-        body(&mut *object(header), (*header).base, report)
-            .inspect_err(|&error| report.record(error))
+        report.clear();
+        let result = body(object(header), (*header).base, report);
+        report.record(&result);
+        result
     });
-    if status == HYDROGEN_ERROR_INTERNAL {
+    if cfg!(panic = "unwind") && status == HYDROGEN_ERROR_INTERNAL {
         (*header).is_poisoned = true;
     }
     status
 }
 
+/// A call that changes an object which nothing borrows.
+#[inline(always)]
+pub(crate) unsafe fn update<T: Object>(
+    handle: *mut T,
+    body: impl FnOnce(&mut T, IndexBase, &mut Report) -> Result,
+) -> i32 {
+    const { assert!(!T::KIND.lends()) };
+    attempt(handle, |object, base, report| body(&mut *object, base, report))
+}
+
 /// A call that makes an object's children stale, unless it fails and so changes nothing.
+///
+/// The children outlive a failure, so `body` works on a copy, which only success puts in place. The
+/// copy has the same buffers: children reach those through the object, and keep no slice of them.
 #[inline(always)]
 pub(crate) unsafe fn edit<T: Object>(
     handle: *mut T,
     body: impl FnOnce(&mut T, IndexBase) -> Result,
 ) -> i32 {
-    update(handle, |object, base, _| body(object, base).map(|()| restamp(handle)))
+    attempt(handle, |object, base, _| edit_copy(handle, object, |copy| body(copy, base)))
+}
+
+/// [`edit`] within an [`attempt`].
+#[inline(always)]
+pub(crate) unsafe fn edit_copy<T: Object>(
+    handle: *mut T,
+    object: *mut T,
+    body: impl FnOnce(&mut T) -> Result,
+) -> Result {
+    // Copied as bytes: a move would borrow the buffers anew, and so take them from the object.
+    let mut copy = MaybeUninit::<T>::uninit();
+    copy.as_mut_ptr().copy_from_nonoverlapping(object, 1);
+    body(copy.assume_init_mut())?;
+    restamp(handle);
+    object.copy_from_nonoverlapping(copy.as_ptr(), 1);
+    Ok(())
 }
 
 /// Makes the children of a checked handle stale.
@@ -218,13 +266,13 @@ pub(crate) unsafe fn restamp<T: Object>(handle: *mut T) {
     (*handle.cast::<Header>()).stamp = new_stamp();
 }
 
-/// Runs `body` on a second object that a call changes, and passes on its status.
+/// An [`attempt`] on a second object that a call changes. It passes on the status.
 pub(crate) unsafe fn with<T: Object>(
     handle: *mut T,
-    body: impl FnOnce(&mut T) -> Result,
+    body: impl FnOnce(*mut T) -> Result,
 ) -> Result {
     let mut result = Ok(());
-    match update(handle, |object, _, _| {
+    match attempt(handle, |object, _, _| {
         result = body(object);
         result
     }) {
@@ -233,60 +281,25 @@ pub(crate) unsafe fn with<T: Object>(
     }
 }
 
-/// The part of a caller's block that is still free. It is aligned.
-pub(crate) struct Block(&'static mut [u8]);
-
-impl Block {
-    /// Checks a block that must not overlap any of `neighbours`, nor what they were made from.
-    pub(crate) unsafe fn new(
-        memory: *mut c_void,
-        bytes: usize,
-        neighbours: &[*const c_void],
-    ) -> Result<Self> {
-        pointers::check(memory.cast::<Header>())?;
-        let end = memory.addr().checked_add(bytes).filter(|_| bytes <= isize::MAX as usize);
-        let span: Range<usize> =
-            memory.addr()..end.ok_or(Error::Status(HYDROGEN_ERROR_BAD_VALUE))?;
-        for &neighbour in neighbours {
-            let mut link = neighbour.cast::<Header>();
-            while !link.is_null() {
-                if link.addr() < span.end && span.start < link.addr() + (*link).bytes {
-                    return Err(Error::Status(HYDROGEN_ERROR_OVERLAP));
-                }
-                link = (*link).parent;
+/// Checks a block that must not overlap any of `neighbours`, nor what they were made from.
+pub(crate) unsafe fn claim(
+    memory: *mut c_void,
+    bytes: usize,
+    neighbours: &[*const c_void],
+) -> Result<Block> {
+    pointers::check(memory.cast::<Header>())?;
+    let end = memory.addr().checked_add(bytes).filter(|_| bytes <= isize::MAX as usize);
+    let span: Range<usize> = memory.addr()..end.ok_or(Error::Status(HYDROGEN_ERROR_BAD_VALUE))?;
+    for &neighbour in neighbours {
+        let mut link = neighbour.cast::<Header>();
+        while !link.is_null() {
+            if link.addr() < span.end && span.start < link.addr() + (*link).bytes {
+                return Err(Error::Status(HYDROGEN_ERROR_OVERLAP));
             }
-        }
-        // The bytes may be uninitialised: the core clears each buffer before it reads it.
-        Ok(Self(slice::from_raw_parts_mut(memory.cast(), bytes)))
-    }
-
-    /// The bytes that `count` items take of a block.
-    pub(crate) fn bytes_for<T>(count: usize) -> usize {
-        let bytes = count.saturating_mul(size_of::<T>());
-        bytes.checked_next_multiple_of(ALIGNMENT).unwrap_or(usize::MAX)
-    }
-
-    fn reserve<T>(&mut self, count: usize) -> Result<*mut T> {
-        const { assert!(align_of::<T>() <= ALIGNMENT) };
-        let split = core::mem::take(&mut self.0).split_at_mut_checked(Self::bytes_for::<T>(count));
-        let (taken, rest) = split.ok_or(Error::Status(HYDROGEN_ERROR_SMALL_BLOCK))?;
-        self.0 = rest;
-        Ok(taken.as_mut_ptr().cast())
-    }
-
-    /// An array of `count` items, each made by `item`.
-    pub(crate) fn take<T>(&mut self, count: usize, item: fn() -> T) -> Result<&'static mut [T]> {
-        let first = self.reserve::<T>(count)?;
-        // SAFETY: the bytes are aligned, long enough and no longer part of the block.
-        unsafe {
-            (0..count).for_each(|index| first.add(index).write(item()));
-            Ok(slice::from_raw_parts_mut(first, count))
+            link = (*link).parent;
         }
     }
-
-    pub(crate) fn rest(self) -> &'static mut [u8] {
-        self.0
-    }
+    Ok(Block::new(memory.cast(), bytes))
 }
 
 /// Shortens a checked handle's block to the object and `buffers` bytes, and returns what it keeps.
@@ -309,15 +322,16 @@ pub(crate) unsafe fn size<T: Object>(buffers: &[usize], bytes: *mut usize) -> Re
 
 /// What an object is made from.
 pub(crate) enum Origin {
-    /// Nothing; it has its own index base.
-    Root(IndexBase),
+    /// Nothing; it has its own index base, which has yet to be checked.
+    Root(i32),
     /// A checked handle, on which it depends from then on.
     Parent(*const c_void),
     /// A checked handle, which it is done with after `_init`.
     Snapshot(*const c_void),
 }
 
-/// Answers an `_init` call. Whatever object the block held is gone once `build` starts.
+/// Answers an `_init` call. Whatever object the block held is gone once `build` starts. If
+/// that fails, the block keeps the cause, so checks that have one to give belong in `build`.
 #[inline(always)]
 pub(crate) unsafe fn init<T: Object>(
     memory: *mut c_void,
@@ -343,10 +357,22 @@ pub(crate) unsafe fn init_in_place<T: Object>(
 ) -> Result {
     let handle = output(handle)?;
     let (header, mut block) = begin(memory, bytes, origin, T::KIND)?;
-    build(&mut *block.reserve(1)?, block)?;
-    (*header).seal = SEAL ^ header.addr();
+    let built = block.reserve(1).and_then(|place| build(&mut *place, block));
+    seal(header, &built).map_err(Error::Status)?;
     handle.write(header.cast());
     Ok(())
+}
+
+/// Makes a header valid: for its object, or only for the cause of an error, whose status it gives.
+#[inline(never)]
+unsafe fn seal(header: *mut Header, built: &Result) -> core::result::Result<(), i32> {
+    (*header).seal = SEAL ^ header.addr();
+    if built.is_ok() {
+        return Ok(());
+    }
+    (*header).kind = Kind::Failed as u8;
+    (*header).report.record(built);
+    Err((*header).report.status)
 }
 
 /// Writes a header that has yet to be sealed.
@@ -357,20 +383,20 @@ unsafe fn begin(
     origin: Origin,
     kind: Kind,
 ) -> Result<(*mut Header, Block)> {
-    let inherited = |source: *const c_void| (*source.cast::<Header>()).base;
+    let inherited = |source: *const c_void| Ok((*source.cast::<Header>()).base);
     let (base, source, parent) = match origin {
-        Origin::Root(base) => (base, ptr::null(), ptr::null()),
+        Origin::Root(base) => (IndexBase::new(base), ptr::null(), ptr::null()),
         Origin::Parent(source) => (inherited(source), source, source.cast::<Header>()),
         Origin::Snapshot(source) => (inherited(source), source, ptr::null()),
     };
-    let mut block = Block::new(memory, bytes, &[source])?;
+    let mut block = claim(memory, bytes, &[source])?;
     block.reserve::<Header>(1)?;
     let header = memory.cast::<Header>();
     header.write(Header {
         seal: 0,
         kind: kind as u8,
         is_poisoned: false,
-        base,
+        base: base.unwrap_or(IndexBase::ZERO),
         bytes,
         stamp: new_stamp(),
         parent,
@@ -381,6 +407,10 @@ unsafe fn begin(
             message: heapless::String::new(),
         },
     });
+    if base.is_err() {
+        const BAD_BASE: Result = Err(Error::bad_value("index_base must be 0 or 1"));
+        seal(header, &BAD_BASE).map_err(Error::Status)?;
+    }
     Ok((header, block))
 }
 
@@ -394,14 +424,43 @@ mod tests {
         const KIND: Kind = Kind::Metrics;
     }
 
+    struct Lender(u32);
+
+    impl Object for Lender {
+        const KIND: Kind = Kind::Network;
+    }
+
+    #[test]
+    fn an_edit_reaches_a_borrowed_object_only_once_its_children_are_stale() {
+        let mut blocks = [[0_u64; 64]; 2];
+        let [first, second] = blocks.each_mut().map(|block| block.as_mut_ptr().cast());
+        let (mut parent, mut child) = (ptr::null_mut(), ptr::null_mut());
+        unsafe {
+            assert!(init(first, 512, Origin::Root(0), &mut parent, |_| Ok(Lender(1))).is_ok());
+            assert!(init(second, 512, Origin::Parent(first), &mut child, |_| Ok(Probe)).is_ok());
+            let lent = borrow(parent).ok().unwrap();
+            let set_two = |outcome: Result| {
+                edit(parent, |this, _| {
+                    assert!(!ptr::eq(this, lent));
+                    this.0 = 2;
+                    outcome
+                })
+            };
+            assert_eq!(set_two(Err(BAD_KEY)), HYDROGEN_ERROR_BAD_KEY);
+            assert_eq!((lent.0, read(child, |_, _| Ok(()))), (1, HYDROGEN_OK));
+            assert_eq!(set_two(Ok(())), HYDROGEN_OK);
+            assert_eq!(read(child, |_, _| Ok(())), HYDROGEN_ERROR_STALE);
+            assert_eq!(borrow(parent).ok().unwrap().0, 2);
+        }
+    }
+
     #[test]
     fn a_panic_poisons_the_object_and_its_children() {
         let mut blocks = [[0_u64; 64]; 2];
         let [first, second] = blocks.each_mut().map(|block| block.as_mut_ptr().cast());
         let (mut parent, mut child) = (ptr::null_mut(), ptr::null_mut());
         unsafe {
-            let root = Origin::Root(IndexBase::new(0).ok().unwrap());
-            assert!(init(first, 512, root, &mut parent, |_| Ok(Probe)).is_ok());
+            assert!(init(first, 512, Origin::Root(0), &mut parent, |_| Ok(Probe)).is_ok());
             assert!(init(second, 512, Origin::Parent(first), &mut child, |_| Ok(Probe)).is_ok());
             assert_eq!(read(child, |_, _| Ok(())), HYDROGEN_OK);
             assert_eq!(update(parent, |_, _, _| panic!("a bug")), HYDROGEN_ERROR_INTERNAL);

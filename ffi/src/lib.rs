@@ -9,6 +9,7 @@
 // for the length that comes with it. The body of an entry point relies on that and nothing else.
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
+mod block;
 mod design;
 mod handle;
 mod pointers;

@@ -1,11 +1,11 @@
 //! `hydrogen_original`: saving without losing what the user's file held.
 
-use crate::handle::{self, Block, Kind, Object, Origin};
+use crate::block::Block;
+use crate::handle::{self, Kind, Object, Origin};
 use crate::network::CNetwork;
 use crate::pointers::{input, write_text};
 use crate::problem::CProblem;
 use crate::status::*;
-use crate::value::IndexBase;
 use core::ffi::{c_char, c_void};
 use hydrogen_core::formats::{Original, SizedPipe, is_graphml};
 
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn hydrogen_original_init(
 ) -> i32 {
     handle::guard(|| {
         let text = inp(text, length)?;
-        handle::init(memory, bytes, Origin::Root(IndexBase::new(0)?), original, |mut block| {
+        handle::init(memory, bytes, Origin::Root(0), original, |mut block| {
             let copy = block.take(length, || 0)?;
             copy.copy_from_slice(text);
             Ok(COriginal(Original::new(block.rest(), copy)?))

@@ -1,13 +1,15 @@
 //! `hydrogen_problem`: the catalogue, what is to be decided, and the limits.
 
+use crate::block::Block;
 use crate::design::Codec;
-use crate::handle::{self, Block, Kind, Object, Origin};
+use crate::handle::{self, Kind, Object, Origin};
 use crate::network::link_value;
 use crate::pointers::{self, at_least, input, output};
 use crate::search::Choices;
 use crate::skeleton::CSkeleton;
 use crate::status::*;
 use crate::value::{Coded, Field, IndexBase, Value};
+use core::cell::Cell;
 use core::ffi::c_void;
 use hydrogen_core::network::Link;
 use hydrogen_core::sizing::{Catalogue, Limits, PipeType, Problem, Role, Size};
@@ -67,8 +69,9 @@ impl Coded for Role {
 pub struct CProblem {
     pub(crate) problem: Problem<'static>,
     pub(crate) codec: Codec,
-    pub(crate) choices: Choices,
-    sizes: &'static mut [Size],
+    /// These two change while searches and evaluators borrow the problem.
+    pub(crate) choices: Cell<Choices>,
+    scratch: *mut [Size],
 }
 
 impl Object for CProblem {
@@ -90,7 +93,7 @@ fn field(limits: &mut Limits, key: i32) -> Option<&mut dyn Field> {
 
 impl CProblem {
     pub(crate) fn links(&self) -> usize {
-        self.sizes.len()
+        self.scratch.len()
     }
 
     /// Checks a design, and gives each link that it sizes as it would be built.
@@ -111,22 +114,21 @@ impl CProblem {
             None if key == HYDROGEN_PROBLEM_TYPES => {
                 Ok(self.problem.catalogue().sizes().len().get(base))
             }
-            None => self.choices.get(key, base),
+            None => self.choices.get().get(key, base),
         }
     }
 }
 
 unsafe fn set(problem: *mut CProblem, key: i32, value: Value) -> i32 {
-    handle::update(problem, |this, base, _| {
-        let mut limits = *this.problem.limits();
+    handle::attempt(problem, |object, base, _| {
+        let mut limits = *(*object).problem.limits();
         // A search copies its settings, so it outlives a change to them.
         let Some(field) = field(&mut limits, key) else {
-            return this.choices.set(key, value, base);
+            let choices = &(*object).choices;
+            return choices.get().with(key, value, base).map(|changed| choices.set(changed));
         };
         field.set(value, base)?;
-        this.problem.set_limits(limits)?;
-        handle::restamp(problem);
-        Ok(())
+        handle::edit_copy(problem, object, |this| Ok(this.problem.set_limits(limits)?))
     })
 }
 
@@ -182,21 +184,22 @@ pub unsafe extern "C" fn hydrogen_problem_init(
 ) -> i32 {
     handle::guard(|| {
         let parent = handle::borrow(skeleton)?;
-        let (types, extra_flows) = (pointers::count(types)?, pointers::count(extra_flows)?);
-        let (diameters_m, roughnesses) = (input(diameters_m, types)?, input(roughnesses, types)?);
-        let costs_per_m = input(costs_per_m, types)?;
-        let pipe = |row: usize| PipeType {
-            diameter_m: diameters_m[row],
-            roughness: roughnesses[row],
-            cost_per_m: costs_per_m[row],
-        };
         handle::init(memory, bytes, Origin::Parent(skeleton.cast()), problem, |mut block| {
+            let (types, extra_flows) = (pointers::count(types)?, pointers::count(extra_flows)?);
+            let (diameters_m, roughnesses) =
+                (input(diameters_m, types)?, input(roughnesses, types)?);
+            let costs_per_m = input(costs_per_m, types)?;
+            let pipe = |row: usize| PipeType {
+                diameter_m: diameters_m[row],
+                roughness: roughnesses[row],
+                cost_per_m: costs_per_m[row],
+            };
             let catalogue = &mut block.take(1, Catalogue::new)?[0];
             stock(catalogue, parent, types, &pipe)?;
             Ok(CProblem {
                 codec: Codec::new(catalogue, handle::index_base(skeleton)),
-                choices: Choices::default(),
-                sizes: block.take(parent.0.network().links().len(), || Size::NONE)?,
+                choices: Cell::default(),
+                scratch: block.take(parent.0.network().links().len(), || Size::NONE)?,
                 problem: Problem::new(block.rest(), &parent.0, catalogue, extra_flows)?,
             })
         })
@@ -296,9 +299,10 @@ pub unsafe extern "C" fn hydrogen_problem_get_network_design(
     links: i32,
     changed: *mut i32,
 ) -> i32 {
-    handle::update(problem, |this, _, _| {
-        let (changed, count) = (output(changed)?, this.problem.network_design(this.sizes));
-        this.codec.write(&this.problem, this.sizes, (design, links))?;
+    handle::attempt(problem, |this, _, _| {
+        let (this, sizes) = (&*this, &mut *(*this).scratch);
+        let (changed, count) = (output(changed)?, this.problem.network_design(sizes));
+        this.codec.write(&this.problem, sizes, (design, links))?;
         changed.write(count as i32);
         Ok(())
     })

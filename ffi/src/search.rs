@@ -1,6 +1,7 @@
 //! `hydrogen_search`: its settings, and the best that it has found.
 
-use crate::handle::{self, Block, Kind, Object, Origin};
+use crate::block::Block;
+use crate::handle::{self, Kind, Object, Origin};
 use crate::pointers::output;
 use crate::problem::CProblem;
 use crate::status::*;
@@ -110,15 +111,14 @@ impl Choices {
         Ok(self.field(key)?.get(base))
     }
 
-    pub(crate) fn set(&mut self, key: i32, value: Value, base: IndexBase) -> Result {
-        let mut changed = *self;
+    pub(crate) fn with(self, key: i32, value: Value, base: IndexBase) -> Result<Self> {
+        let mut changed = self;
         changed.field(key)?.set(value, base)?;
         changed.settings().check()?;
         if cfg!(feature = "other-methods") {
             Goal::CODES.iter().try_for_each(|&(_, goal)| changed.settings_for(goal).check())?;
         }
-        *self = changed;
-        Ok(())
+        Ok(changed)
     }
 }
 
@@ -154,7 +154,7 @@ impl CSearch {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_search_size(problem: *const CProblem, bytes: *mut usize) -> i32 {
     handle::read(problem, |this, _| {
-        let search = Search::bytes_needed(&this.problem, &this.choices.settings());
+        let search = Search::bytes_needed(&this.problem, &this.choices.get().settings());
         handle::size::<CSearch>(&[Block::bytes_for::<Size>(this.links()), search], bytes)
     })
 }
@@ -171,7 +171,8 @@ pub unsafe extern "C" fn hydrogen_search_init(
         let parent = handle::borrow(problem)?;
         handle::init(memory, bytes, Origin::Parent(problem.cast()), search, |mut block| {
             let sizes = block.take(parent.links(), || Size::NONE)?;
-            let search = Search::new(block.rest(), &parent.problem, &parent.choices.settings())?;
+            let settings = parent.choices.get().settings();
+            let search = Search::new(block.rest(), &parent.problem, &settings)?;
             Ok(CSearch { parent, search, has_begun: false, sizes })
         })
     })

@@ -48,8 +48,8 @@ pub unsafe extern "C" fn hydrogen_skeleton_trim(
     skeleton: *mut CSkeleton,
     bytes: *mut usize,
 ) -> i32 {
-    handle::update(skeleton, |this, _, _| {
-        output(bytes)?.write(handle::trim(skeleton, this.0.bytes_kept()));
+    handle::attempt(skeleton, |this, _, _| {
+        output(bytes)?.write(handle::trim(skeleton, (*this).0.bytes_kept()));
         Ok(())
     })
 }

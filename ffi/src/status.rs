@@ -145,7 +145,8 @@ pub extern "C" fn hydrogen_version() -> i32 {
 }
 
 /// Copies the text for `status`. If the last call that could change `handle` failed with that
-/// status, the text gives its cause. `handle` is of any kind, or null. 256 bytes always suffice.
+/// status, the text gives its cause. `handle` is of any kind, or null, or the block of an _init that
+/// has just failed. 256 bytes always suffice.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_message(
     handle: *const c_void,

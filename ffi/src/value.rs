@@ -9,6 +9,8 @@ use hydrogen_core::network::Reference;
 pub(crate) struct IndexBase(u8);
 
 impl IndexBase {
+    pub(crate) const ZERO: Self = Self(0);
+
     pub(crate) fn new(base: i32) -> Result<Self> {
         match base {
             0 | 1 => Ok(Self(base as u8)),

@@ -42,8 +42,7 @@ pub unsafe extern "C" fn hydrogen_worker_init(
     search: *const CSearch,
     worker: *mut *mut CWorker,
 ) -> i32 {
-    handle::guard(|| {
-        let parent = handle::borrow(search)?;
+    handle::read(search, |parent, _| {
         handle::init_in_place(
             memory,
             bytes,
@@ -72,7 +71,7 @@ pub unsafe extern "C" fn hydrogen_search_run(
 ) -> i32 {
     handle::update(search, |this, _, _| {
         handle::with(worker, |hand| {
-            let hand = hand.worker();
+            let hand = (*hand).worker();
             if handle::parent(worker) != search.cast_const().cast() {
                 let reason = "the worker belongs to another search";
                 return Err(Error::Reason(HYDROGEN_ERROR_BAD_HANDLE, reason));

@@ -277,6 +277,62 @@ static void generators_name_the_parameter(void) {
     EXPECT(location == 2 && says(generator, HYDROGEN_ERROR_BAD_VALUE, "radius"));
 }
 
+static void a_failed_init_keeps_its_cause(void) {
+    hydrogen_network *network = triangle(0), *no_network = NULL;
+    hydrogen_skeleton *skeleton = analyse(network);
+    hydrogen_problem *problem = default_problem(skeleton), *refused = NULL;
+    hydrogen_search *search = new_search(problem);
+    hydrogen_generator *generator;
+    const double one = 1, below = -1;
+    const int32_t negative[1] = {-1};
+    int64_t value;
+    size_t bytes;
+    OK(hydrogen_problem_size(skeleton, 0, 0, &bytes));
+    void *memory = problem;
+
+    FAILS(BAD_VALUE, hydrogen_problem_init(memory, bytes, skeleton, &below, &one, &one, 1, 0, &refused));
+    EXPECT(says(memory, HYDROGEN_ERROR_BAD_VALUE, "diameter") && !refused);
+    FAILS(BAD_HANDLE, hydrogen_problem_get_int(problem, HYDROGEN_PROBLEM_TYPES, &value));
+    FAILS(STALE, hydrogen_search_get_int(search, HYDROGEN_SEARCH_SOLVES, &value));
+    FAILS(BAD_VALUE, hydrogen_problem_init(memory, bytes, skeleton, &one, &one, &below, 1, 0, &refused));
+    EXPECT(says(memory, HYDROGEN_ERROR_BAD_VALUE, "cost"));
+    FAILS(BAD_VALUE, hydrogen_problem_init(memory, bytes, skeleton, &one, &one, &one, 1, -1, &refused));
+    EXPECT(says(memory, HYDROGEN_ERROR_BAD_VALUE, "negative"));
+    FAILS(BAD_VALUE, hydrogen_network_init(memory, bytes, capacity, 2, 2, &no_network));
+    EXPECT(says(memory, HYDROGEN_ERROR_BAD_VALUE, "index_base") && !no_network);
+    FAILS(BAD_VALUE, hydrogen_network_init(memory, bytes, negative, 1, 0, &no_network));
+    EXPECT(says(memory, HYDROGEN_ERROR_BAD_VALUE, "negative"));
+    FAILS(BAD_VALUE, hydrogen_generator_init(memory, bytes, 1, 7, &generator));
+    EXPECT(says(memory, HYDROGEN_ERROR_BAD_VALUE, "index_base"));
+
+    /* A block that the library could not write has no cause, and one that is not its own is safe. */
+    FAILS(NULL, hydrogen_skeleton_init(NULL, bytes, network, &skeleton));
+    FAILS(OVERLAP, hydrogen_skeleton_init(network, 400, network, &skeleton));
+    EXPECT(says(network, HYDROGEN_ERROR_OVERLAP, "in use"));
+    OK(hydrogen_problem_init(memory, bytes, skeleton, NULL, NULL, NULL, 0, 0, &problem));
+}
+
+/* These calls take a parent as changeable, and its children go on borrowing it. */
+static void children_outlive_calls_that_change_nothing_of_theirs(void) {
+    hydrogen_network *network = triangle(0);
+    hydrogen_skeleton *skeleton = analyse(network);
+    hydrogen_problem *problem = default_problem(skeleton);
+    hydrogen_search *search = new_search(problem);
+    hydrogen_worker *worker = new_worker(search);
+    int32_t design[LINKS], changed, outcome;
+    double violation = -1;
+    size_t bytes;
+    OK(hydrogen_skeleton_trim(skeleton, &bytes));
+    OK(hydrogen_problem_get_network_design(problem, design, LINKS, &changed));
+    OK(hydrogen_problem_set_real(problem, HYDROGEN_SETTING_EFFORT, 2));
+    FAILS(BAD_INDEX, hydrogen_problem_group(problem, 0, LINKS));
+    FAILS(FULL, hydrogen_network_add_junction(network, "extra", 0));
+    FAILS(BAD_VALUE, hydrogen_network_set_value(network, HYDROGEN_LINK_LENGTH_M, 0, -1));
+    OK(hydrogen_search_run(search, worker, 100, &outcome));
+    OK(hydrogen_search_get_real(search, HYDROGEN_SEARCH_VIOLATION, &violation));
+    EXPECT(violation == 0);
+}
+
 int main(void) {
     EXPECT(hydrogen_version() == HYDROGEN_VERSION_NUMBER);
     blocks_are_checked();
@@ -288,6 +344,9 @@ int main(void) {
     solvers_check_their_input();
     sizing_checks_its_input();
     generators_name_the_parameter();
+    free_blocks();
+    a_failed_init_keeps_its_cause();
+    children_outlive_calls_that_change_nothing_of_theirs();
     free_blocks();
     return failures != 0;
 }

@@ -137,6 +137,20 @@ fn misuse_gets_a_status() {
 
 #[test]
 #[ignore = "needs make and valgrind"]
+fn a_large_block_is_neither_mapped_nor_read_before_it_is_used() {
+    let scratch = workshop();
+    for nodes in [40, 600] {
+        let flags = format!("--cluster urban:{nodes} --meshedness 0 --reservoirs 1");
+        scratch.run(&format!("generate {flags} -o tree{nodes}.inp")).succeeded();
+    }
+    let output = run_c(&scratch, "", "untouched", "tree600.inp");
+    let [block, mapped] = ["block_bytes", "mapped_bytes"].map(|name| numbers(&output, name)[0]);
+    assert!(block > 1e8 && mapped < 0.05 * block, "{output}");
+    run_c(&scratch, MEMCHECK, "size", "tree40.inp sized.inp");
+}
+
+#[test]
+#[ignore = "needs make and valgrind"]
 fn a_network_from_arrays_is_solved_again_and_sized() {
     let output = run_c(&workshop(), MEMCHECK, "arrays", "");
     let [first, narrowed, sized] =

@@ -61,8 +61,9 @@ static hydrogen_problem *new_problem(const hydrogen_network *network, Fields *op
                 "options.catalogue, row %d: the diameter and roughness must be positive, and the cost "
                 "not negative",
                 type + 1);
-    check(NULL,
-          hydrogen_problem_init(block(bytes, 1), bytes, skeleton, columns[0], columns[1],
+    void *memory = block(bytes, 1);
+    check(memory,
+          hydrogen_problem_init(memory, bytes, skeleton, columns[0], columns[1],
                                 columns[2], types, extra_flows, &problem),
           "options.catalogue");
     return problem;

@@ -15,7 +15,6 @@ pub use values::*;
 use crate::handle::{self, Kind, Object, Origin};
 use crate::pointers::{self, Text, input, output, outputs, string, write_text};
 use crate::status::*;
-use crate::value::IndexBase;
 use core::ffi::{c_char, c_void};
 use hydrogen_core::network::{Capacity, Network};
 
@@ -64,18 +63,19 @@ impl Object for CNetwork {
 impl CNetwork {
     /// Runs `fill` on an empty network, and leaves it empty if that fails.
     pub(crate) unsafe fn fill(
-        &mut self,
         handle: *mut Self,
+        object: *mut Self,
         fill: impl FnOnce(&mut Network<'static>) -> Result,
     ) -> Result {
-        let network = &mut self.network;
+        let network = &(*object).network;
         let items = network.nodes().len() + network.pattern_count() + network.curve_count();
-        let blank = self.blank.filter(|_| items == 0);
+        let blank = (*object).blank.filter(|_| items == 0);
         let (capacity, buffers) = blank.ok_or(Error::out_of_order("the network must be empty"))?;
         handle::restamp(handle);
-        let filled = fill(network);
+        // With its children stale, nothing borrows it.
+        let filled = fill(&mut (*object).network);
         if filled.is_err() {
-            self.clear(&capacity, buffers)?;
+            (*object).clear(&capacity, buffers)?;
         }
         filled
     }
@@ -161,8 +161,10 @@ pub unsafe extern "C" fn hydrogen_network_init(
     network: *mut *mut CNetwork,
 ) -> i32 {
     handle::guard(|| {
-        let capacity = get_capacity(capacity, length)?;
-        handle::init(memory, bytes, Origin::Root(IndexBase::new(index_base)?), network, |block| {
+        // Read before the block is written, since the array may lie in it.
+        let capacity = get_capacity(capacity, length);
+        handle::init(memory, bytes, Origin::Root(index_base), network, |block| {
+            let capacity = capacity?;
             let buffers: *mut [u8] = block.rest();
             let network = Network::new(&mut *buffers, &capacity)?;
             Ok(CNetwork { network, blank: Some((capacity, buffers)) })

@@ -4,7 +4,6 @@ use super::CNetwork;
 use crate::handle::{self, Origin};
 use crate::pointers::{Text, input, write_text};
 use crate::status::*;
-use crate::value::IndexBase;
 use core::ffi::{c_char, c_void};
 use core::fmt::Write;
 use hydrogen_core::formats::{self, Diagnostic, DiagnosticKind, Reader};
@@ -66,7 +65,7 @@ pub unsafe extern "C" fn hydrogen_network_read(
     handle::guard(|| {
         let log = Log { text: log, size: log_size };
         let reader = log.open(text, length)?;
-        handle::init(memory, bytes, Origin::Root(IndexBase::new(index_base)?), network, |block| {
+        handle::init(memory, bytes, Origin::Root(index_base), network, |block| {
             let mut warnings = Text::new(log.text, log.size)?;
             let read =
                 reader.read(block.rest(), &mut |warning| _ = writeln!(warnings, "{warning}"));
