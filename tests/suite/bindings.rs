@@ -25,11 +25,11 @@ fn assert_same_as_c_and_the_command(output: &str) {
     assert_close(&numbers(output, "cost"), &[sized["cost"].as_f64().unwrap()], 0.0051);
 }
 
-mod epanet {
+pub mod epanet {
     use super::*;
 
     /// The package of EPANET's toolkit puts its headers and library at the root of Python's.
-    const EPANET: &str = "EPANET=$(python3 -c 'import sys; print(sys.prefix)')";
+    pub const EPANET: &str = "EPANET=$(python3 -c 'import sys; print(sys.prefix)')";
 
     /// Links a program of the checkout with both libraries, and runs it under `tool`.
     #[track_caller]

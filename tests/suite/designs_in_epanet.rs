@@ -8,7 +8,7 @@ use std::process::Command;
 const TOLERANCE: f64 = 1e-4;
 
 /// A scratch folder with a published problem's files, and the arguments that state the problem.
-fn published(name: &str) -> (Scratch, Value, String) {
+pub fn published(name: &str) -> (Scratch, Value, String) {
     let scratch = Scratch::new();
     scratch.copy_files_of(&reference("benchmarks").join(name));
     let problems = std::fs::read(reference("benchmarks/problems.json")).unwrap();
@@ -125,11 +125,8 @@ fn net3_holds_at_every_step() {
 fn the_sizing_benchmarks_run_in_miniature() {
     let scratch = Scratch::new();
     for (script, options, row) in [
-        (
-            "published",
-            "--problems hanoi --seeds 1 --seconds 0.05 --designs .",
-            "| hanoi | 6,081,128",
-        ),
+        // Its columns "at target" and "EPANET accepts". The first ones only repeat the literature.
+        ("published", "--problems two-loop --seeds 1 --seconds 0.5 --designs .", "| 1/1 | 1/1 |"),
         ("equal_time", "--instances 50-3-1 --seeds 1", "| 50-3-1 |"),
         ("whole_day", "--clusters urban:30 --seeds 1 --effort 0.02", "| yes |"),
         ("fronts", "--problems two-loop --seconds 0.1 --samples 1", "| 1/1 |"),
