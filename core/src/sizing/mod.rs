@@ -1,39 +1,28 @@
-//! Choosing a catalogue size for each pipe, at least cost.
+//! Choosing an option for each pipe, at least cost.
 //!
 //! A [`Problem`] says what is to be decided and which limits hold, and an [`Evaluator`] judges
 //! designs against it. A [`Search`] plans tasks and keeps the best design. One or more [`Worker`]s,
 //! on threads of the caller's if it likes, carry the tasks out.
+//!
+//! Dependencies run one way:
+//!
+//! ```text
+//! problem <- evaluate <- archive <- methods <- search
+//! ```
 
-mod anneal;
-mod batch;
-mod catalogue;
-mod evaluator;
-mod front;
-mod harvest;
-mod ils;
-mod incumbent;
-mod judge;
-mod limits;
-mod planner;
-mod pool;
+mod archive;
+mod evaluate;
+mod methods;
 mod problem;
-mod ramble;
-mod room;
 mod search;
-mod settings;
-mod shelf;
-mod tree;
-mod worker;
 
-pub use batch::Batch;
-pub use catalogue::{Catalogue, PipeType, Size};
-pub use evaluator::{Evaluator, Verdict};
-pub use front::FrontPoint;
-pub use limits::{Limit, Period, Reading};
-pub use problem::{Limits, Problem, Role};
-pub use search::{Search, Turn};
-pub use settings::{Method, Settings};
-pub use worker::Worker;
+pub use archive::FrontPoint;
+pub use evaluate::{Batch, Evaluator, Verdict};
+pub use problem::{
+    Catalogue, Choices, Element, Limit, LimitKind, Limits, Period, PipeAction, PipeOption,
+    PipeType, Problem, ProblemCapacity, Quantity, Reading, Role, Scenario, Size, Terms, When,
+};
+pub use search::{Method, Search, Settings, Turn, Worker};
 
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,293 @@
+//! Full verdicts: a design is solved in every period, and every limit is read.
+
+use super::timeline::Timeline;
+use super::verdict::Verdict;
+use crate::hydraulics::{CHOICES, SolveError, Solver};
+use crate::memory::{Arena, BlockTooSmall};
+use crate::network::NetworkError;
+use crate::sizing::problem::{Duty, MOVE_SLACK, Period, PipeAction, Problem, Reading, Role, Size};
+use core::ops::{ControlFlow, Range};
+
+/// Solves designs and checks them against a problem's limits.
+pub struct Evaluator<'m> {
+    pub(crate) problem: &'m Problem<'m>,
+    timeline: Timeline<'m>,
+    /// The design that the solver has.
+    design: &'m mut [Size],
+    /// By link, if there is a least velocity: its greatest flow in normal running so far.
+    greatest_flows_m3s: &'m mut [f64],
+}
+
+impl<'m> Evaluator<'m> {
+    /// The size of the block that [`Evaluator::new`] needs.
+    pub fn bytes_needed(problem: &Problem) -> usize {
+        Arena::measure(|arena| Evaluator::layout(arena, problem))
+    }
+
+    /// An evaluator that holds the design with the largest size everywhere.
+    pub fn new(block: &'m mut [u8], problem: &'m Problem<'m>) -> Result<Self, BlockTooSmall> {
+        let mut evaluator = Arena::carve(block, |arena| Self::layout(arena, problem))?;
+        evaluator.start();
+        Ok(evaluator)
+    }
+
+    pub(crate) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>) -> Self {
+        let links = problem.network().links().len();
+        let has_least_velocity = CHOICES && problem.limits().min_velocity_ms > 0.0;
+        Self {
+            problem,
+            timeline: Timeline::layout(arena, problem),
+            design: arena.take(links),
+            greatest_flows_m3s: arena.take(if has_least_velocity { links } else { 0 }),
+        }
+    }
+
+    pub(crate) fn start(&mut self) {
+        self.timeline.start();
+        for link in self.problem.sized_links() {
+            self.build(link, self.problem.largest(link));
+        }
+        self.restart();
+    }
+
+    /// The hydraulic solves made so far.
+    pub fn solves(&self) -> u64 {
+        self.timeline.solves
+    }
+
+    /// Takes up a design, which has a size for each link. Those of fixed links are not read.
+    pub fn set_design(&mut self, design: &[Size]) -> Result<(), NetworkError> {
+        self.problem.check(design)?;
+        self.install_all(design);
+        self.restart();
+        Ok(())
+    }
+
+    /// Leaves out the scenarios that are not in `scenarios`, so that threads can share them out.
+    /// Normal running is always judged.
+    pub fn set_scenarios(&mut self, scenarios: Range<usize>) {
+        self.timeline.scenarios = scenarios.start..scenarios.end.min(self.problem.scenario_count());
+        self.restart();
+    }
+
+    /// The verdict on the design.
+    pub fn evaluate(&mut self) -> Verdict {
+        let mut least_margin = f64::INFINITY;
+        let solved = self.inspect(|reading| least_margin = least_margin.min(reading.margin()));
+        self.verdict(if solved.is_ok() { least_margin } else { f64::NEG_INFINITY })
+    }
+
+    /// The verdict and the resilience, from one set of solves.
+    pub(crate) fn assess(&mut self) -> (Verdict, f64) {
+        let mut least_margin = f64::INFINITY;
+        match self.survey(|reading| least_margin = least_margin.min(reading.margin()), |_, _| {}) {
+            Ok(resilience) => (self.verdict(least_margin), resilience),
+            Err(_) => (self.verdict(f64::NEG_INFINITY), 0.0),
+        }
+    }
+
+    pub(crate) fn verdict(&self, least_margin: f64) -> Verdict {
+        Verdict::new(self.problem.cost(self.design), least_margin)
+    }
+
+    /// Reads every limit in every period.
+    pub fn inspect(&mut self, mut read: impl FnMut(Reading)) -> Result<(), SolveError> {
+        self.walk(|evaluator, period| {
+            evaluator.read(period, &mut read);
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// Goes back to before the first period, for [`Evaluator::inspect_next`].
+    pub fn restart(&mut self) {
+        self.timeline.restart();
+        if CHOICES {
+            self.greatest_flows_m3s.fill(0.0);
+        }
+    }
+
+    /// [`Evaluator::inspect`], one period at a time: it solves the next and reads its limits, or
+    /// returns `None` after the last. After an error in a scenario it can go on to the next.
+    pub fn inspect_next(
+        &mut self,
+        read: impl FnMut(Reading),
+    ) -> Result<Option<Period>, SolveError> {
+        Ok(self.solve_next()?.inspect(|&period| self.read(period, read)))
+    }
+
+    /// The period that was solved last, or that failed to be.
+    pub fn period(&self) -> Period {
+        self.timeline.period()
+    }
+
+    /// The solution of that period. A pipe's flow includes that of its parallel main.
+    #[inline]
+    pub fn solver(&self) -> &Solver<'m> {
+        self.timeline.solver()
+    }
+
+    /// The part of a pipe's flow in that period that its parallel main carries.
+    pub fn parallel_flow_m3s(&self, link: usize) -> f64 {
+        self.solver().parallel_flow_m3s(link)
+    }
+
+    /// The network resilience in that period, if it is one of normal running and water is drawn.
+    pub fn resilience(&self) -> Option<f64> {
+        let power = || self.problem.power(self.solver(), self.design);
+        self.period().is_normal().then(power)?.resilience()
+    }
+
+    /// [`Evaluator::inspect`], which also shows the solution of every period to `visit`. It returns
+    /// the least network resilience (Prasad and Park 2004) over time, scenarios apart.
+    pub fn survey(
+        &mut self,
+        mut read: impl FnMut(Reading),
+        mut visit: impl FnMut(&Solver, Period),
+    ) -> Result<f64, SolveError> {
+        let mut least = f64::INFINITY;
+        self.walk(|evaluator, period| {
+            evaluator.read(period, &mut read);
+            visit(evaluator.solver(), period);
+            least = least.min(evaluator.resilience().unwrap_or(f64::INFINITY));
+            ControlFlow::Continue(())
+        })?;
+        Ok(if least.is_finite() { least } else { 0.0 })
+    }
+
+    /// Whether a local search may move to the design. It stops at the first period that says no.
+    pub(crate) fn is_feasible(&mut self) -> bool {
+        let mut is_violated = false;
+        let solved = self.walk(|evaluator, period| {
+            evaluator.read(period, |reading| is_violated |= reading.margin() < -MOVE_SLACK);
+            if is_violated { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        solved.is_ok() && !is_violated
+    }
+
+    /// Reads every limit in the period that has just been solved.
+    #[inline]
+    pub(crate) fn read(&self, period: Period, mut read: impl FnMut(Reading)) {
+        let (solver, greatest_flows_m3s) = (self.solver(), self.greatest_flows_in(period));
+        self.problem.read(solver, self.design, period, greatest_flows_m3s, &mut read);
+        self.problem.read_whole_network(solver, period, || self.resilience(), &mut read);
+    }
+
+    /// What a pipe bears in the period that has just been solved.
+    pub(crate) fn duty(&self, link: usize) -> Duty {
+        self.problem.duty(self.solver(), link, self.greatest_flows_in(self.period()))
+    }
+
+    /// The greatest flows, in the one period in which they are judged.
+    #[inline]
+    fn greatest_flows_in(&self, period: Period) -> &[f64] {
+        let is_last = CHOICES && period.is_normal() && period.time_s == self.timeline.end_s();
+        if is_last { self.greatest_flows_m3s } else { &[] }
+    }
+
+    /// Solves each period in turn and shows it to `visit`.
+    pub(crate) fn walk(
+        &mut self,
+        mut visit: impl FnMut(&Self, Period) -> ControlFlow<()>,
+    ) -> Result<(), SolveError> {
+        self.restart();
+        while let Some(period) = self.solve_next()? {
+            if visit(self, period).is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn solve_next(&mut self) -> Result<Option<Period>, SolveError> {
+        let Some(period) = self.next_period()? else { return Ok(None) };
+        self.enter(period).map(|()| Some(period))
+    }
+
+    /// Moves to the next period, which [`Evaluator::enter`] solves unless it is to be passed over.
+    pub(crate) fn next_period(&mut self) -> Result<Option<Period>, SolveError> {
+        let period = self.timeline.next_period()?;
+        if CHOICES && period.is_some_and(|period| period.is_normal()) {
+            for (link, greatest_m3s) in self.greatest_flows_m3s.iter_mut().enumerate() {
+                *greatest_m3s = greatest_m3s.max(self.timeline.solver().flow_m3s(link).abs());
+            }
+        }
+        Ok(period)
+    }
+
+    pub(crate) fn enter(&mut self, period: Period) -> Result<(), SolveError> {
+        self.timeline.enter(period)
+    }
+
+    /// Solves a period again, from conditions that were saved in it.
+    pub(crate) fn resume(&mut self, period: Period, conditions: &[f64]) -> Result<(), SolveError> {
+        self.timeline.resume(period, conditions)
+    }
+
+    /// Solves the conditions that the solver has.
+    pub(crate) fn solve(&mut self) -> Result<(), SolveError> {
+        self.timeline.solve()
+    }
+
+    /// Counts a solve that was made in another way.
+    pub(crate) fn count_solve(&mut self) {
+        self.timeline.solves += 1;
+    }
+
+    pub(crate) fn set_tolerance_m(&mut self, tolerance_m: f64) {
+        let done = self.solver_mut().set_tolerance_m(tolerance_m);
+        debug_assert!(done.is_ok());
+    }
+
+    /// Makes what follows independent of what went before, even in its last digits.
+    pub(crate) fn forget(&mut self) {
+        self.set_tolerance_m(Solver::DEFAULT_TOLERANCE_M);
+        self.timeline.rewind();
+        self.solver_mut().forget();
+    }
+
+    #[inline]
+    pub(crate) fn solver_mut(&mut self) -> &mut Solver<'m> {
+        self.timeline.solver_mut()
+    }
+
+    pub(crate) fn design(&self) -> &[Size] {
+        self.design
+    }
+
+    pub(crate) fn install_all(&mut self, design: &[Size]) {
+        for link in self.problem.sized_links() {
+            self.install(link, design[link]);
+        }
+    }
+
+    /// Gives a sized pipe, and all that share its size, one of its options.
+    pub(crate) fn install_group(&mut self, link: usize, size: Size) {
+        for member in self.problem.group_of(link) {
+            self.install(member, size);
+        }
+    }
+
+    /// Gives one sized pipe one of its options.
+    #[inline]
+    pub(crate) fn install(&mut self, link: usize, size: Size) {
+        if self.design[link] != size {
+            self.build(link, size);
+        }
+    }
+
+    fn build(&mut self, link: usize, size: Size) {
+        self.design[link] = size;
+        let (problem, solver) = (self.problem, self.timeline.solver_mut());
+        let Some(sized) = problem.sized_link(link, size) else { return };
+        let mut done = solver.set_pipe(link, sized.diameter_m, sized.roughness);
+        if problem.role(link) == Role::Optional {
+            done = done.and(solver.set_status(link, sized.status));
+        }
+        if problem.has_choices() {
+            let (action, pipe) = problem.work(link, size);
+            let main = pipe.filter(|_| action == PipeAction::Parallel);
+            solver.set_parallel(link, main.map(|pipe| (pipe.diameter_m, pipe.roughness)));
+        }
+        debug_assert!(done.is_ok(), "the problem and its catalogue were checked");
+    }
+}

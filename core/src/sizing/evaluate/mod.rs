@@ -1,0 +1,23 @@
+//! Judging designs by true solves.
+//!
+//! | module | its job |
+//! |---|---|
+//! | [`evaluator`], [`timeline`] | the full verdict, period by period |
+//! | [`batch`] | the same for eight designs at once |
+//! | [`margins`], [`active_set`] | the limits and the periods that bind |
+//! | [`screen`] | whether one pipe may shrink, mostly without a full solve |
+
+mod active_set;
+mod batch;
+mod evaluator;
+mod margins;
+mod screen;
+mod timeline;
+mod verdict;
+
+pub(crate) use active_set::ActiveSet;
+pub use batch::Batch;
+pub use evaluator::Evaluator;
+pub(crate) use margins::{Margins, Standing};
+pub(crate) use screen::MoveScreen;
+pub use verdict::Verdict;

@@ -1,0 +1,188 @@
+//! Drawing moves: one pipe, or two that trade against each other.
+
+use super::model::Change;
+use super::window::Window;
+use crate::memory::{Arena, List};
+use crate::random::Random;
+use crate::sizing::problem::{Problem, Size};
+
+/// Of a hundred moves, those up to each of these are: one of any pipe; one that can shrink; that and
+/// a neighbour; that and another that can shrink. The rest are that and any other.
+const KINDS: [usize; 4] = [30, 50, 70, 90];
+/// Of a hundred pairs, in this many both pipes shrink. In the rest the second grows.
+const BOTH_SHRINK: usize = 5;
+/// Of this many steps, one may be of any length, [`DOUBLE_STEPS`] of up to two diameters, and the
+/// rest are of one.
+const STEPS: usize = 32;
+const DOUBLE_STEPS: usize = 9;
+
+/// Random bits, spent a few at a time.
+struct RandomBits(u64);
+
+impl RandomBits {
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn below(&mut self, count: usize) -> usize {
+        let product = u128::from(self.0) * count as u128;
+        self.0 = product as u64;
+        (product >> 64) as usize
+    }
+}
+
+pub(super) struct Moves<'m> {
+    /// The first pipes of the window's groups, those above their smallest size first.
+    leaders: List<'m, u16>,
+    shrinkable: usize,
+    /// The price of a metre of each option, or NaN for one that is not allowed. Where pipes have
+    /// options of their own, each in the window has a row.
+    prices: &'m mut [f32],
+    /// The length of a row, and the distance between those of two pipes.
+    options: usize,
+    stride: usize,
+    /// The number of types for each diameter: a step of that many sizes is one of diameter.
+    materials: usize,
+    /// The move last drawn.
+    pub(super) changes: List<'m, Change>,
+}
+
+impl<'m> Moves<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, problem: &Problem, pipes: usize) -> Self {
+        let last = problem.decisions().map(|link| problem.last_allowed(link).0).max();
+        let options = usize::from(last.unwrap_or(0)) + 1;
+        let stride = if problem.has_choices() { options } else { 0 };
+        Self {
+            leaders: arena.list(pipes),
+            shrinkable: 0,
+            prices: arena.take(options.max(stride * pipes)),
+            options,
+            stride,
+            materials: 1,
+            changes: arena.list(pipes),
+        }
+    }
+
+    /// Takes the prices of the window's pipes.
+    pub(super) fn price(&mut self, problem: &Problem, window: &Window) {
+        if problem.has_choices() {
+            for (row, pipe) in self.prices.chunks_exact_mut(self.stride).zip(window.pipes.iter()) {
+                row.fill(f32::NAN);
+                for size in problem.allowed(pipe.link as usize) {
+                    let group = problem.group_of(pipe.link as usize);
+                    let cost: f64 = group.map(|link| problem.link_cost(link, size)).sum();
+                    row[usize::from(size.0)] = cost as f32 / pipe.group_length_m;
+                }
+            }
+            return;
+        }
+        let (catalogue, mut diameters) = (problem.catalogue(), 0);
+        for ((size, pipe), price) in catalogue.sizes().zip(&mut self.prices[1..]) {
+            *price = pipe.cost_per_m as f32;
+            diameters += usize::from(pipe.diameter_m > catalogue.diameter_m(Size(size.0 - 1)));
+        }
+        self.materials = catalogue.sizes().len().div_ceil(diameters.max(1));
+    }
+
+    #[inline(always)]
+    fn prices(&self, pipe: usize) -> &[f32] {
+        &self.prices[pipe * self.stride..][..self.options]
+    }
+
+    /// The mean cost of the last step in diameter, over the pipes that are above their smallest
+    /// size. If none is, it is the mean cost of the first step.
+    pub(super) fn step_cost(&self, window: &Window, design: &[Size]) -> f64 {
+        let (mut sums, mut counts) = ([0.0; 2], [0.0; 2]);
+        for (index, pipe) in window.pipes.iter().enumerate() {
+            let (size, smallest) = (design[pipe.link as usize], usize::from(pipe.smallest.0));
+            let low = usize::from(size.0).saturating_sub(self.materials).max(smallest);
+            let (high, prices) = ((low + self.materials).min(self.options - 1), self.prices(index));
+            let step_cost = pipe.group_length_m * (prices[high] - prices[low]).abs();
+            if usize::from(pipe.group[0]) == index && !step_cost.is_nan() {
+                let kind = usize::from(size > pipe.smallest);
+                sums[kind] += f64::from(step_cost);
+                counts[kind] += 1.0;
+            }
+        }
+        [1, 0]
+            .into_iter()
+            .find(|&kind| sums[kind] > 0.0)
+            .map_or(1.0, |kind| sums[kind] / counts[kind])
+    }
+
+    /// Sorts out which pipes can shrink. In a cheap design most cannot.
+    pub(super) fn sort_leaders(&mut self, window: &Window) {
+        self.leaders.clear();
+        self.shrinkable = 0;
+        for (index, pipe) in window.pipes.iter().enumerate() {
+            if usize::from(pipe.group[0]) == index {
+                self.leaders.add(index as u16);
+                if pipe.anchor > pipe.smallest {
+                    let last = self.leaders.len() - 1;
+                    self.leaders.swap(self.shrinkable, last);
+                    self.shrinkable += 1;
+                }
+            }
+        }
+    }
+
+    /// Draws a move into `changes` and returns what it adds to the cost.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(super) fn draw(
+        &mut self,
+        random: &mut Random,
+        window: &Window,
+        design: &[Size],
+    ) -> Option<f32> {
+        let mut bits = RandomBits(random.bits());
+        self.changes.clear();
+        let (all, large) = (self.leaders.len(), self.shrinkable.max(1));
+        let kind = bits.below(100);
+        let (first, second) = if kind < KINDS[0] {
+            (self.leaders[bits.below(all)], None)
+        } else if kind < KINDS[1] {
+            (self.leaders[bits.below(large)], None)
+        } else {
+            let first = self.leaders[bits.below(large)];
+            let second = if kind < KINDS[2] {
+                window.pipes[usize::from(first)].neighbours[bits.below(5)]
+            } else {
+                self.leaders[bits.below(if kind < KINDS[3] { large } else { all })]
+            };
+            (first, Some(second).filter(|&second| second != first))
+        };
+        let first_grows = second.is_none() && bits.below(2) == 0;
+        let mut added = self.step(&mut bits, window, design, first, first_grows)?;
+        if let Some(second) = second {
+            let grows = bits.below(100) >= BOTH_SHRINK;
+            added += self.step(&mut bits, window, design, second, grows)?;
+        }
+        Some(added)
+    }
+
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn step(
+        &mut self,
+        bits: &mut RandomBits,
+        window: &Window,
+        design: &[Size],
+        leader: u16,
+        grows: bool,
+    ) -> Option<f32> {
+        let pipe = &window.pipes[usize::from(leader)];
+        let before = design[pipe.link as usize];
+        let reach = match bits.below(STEPS) {
+            0 => self.options,
+            1..=DOUBLE_STEPS => 2 * self.materials,
+            _ => self.materials,
+        };
+        let (from, steps) = (usize::from(before.0), 1 + bits.below(reach));
+        let to = if grows { from + steps } else { from.checked_sub(steps)? };
+        let prices = self.prices(leader.into());
+        let added = pipe.group_length_m * (prices.get(to)? - prices.get(from)?);
+        if to < usize::from(pipe.smallest.0) || added.is_nan() {
+            return None;
+        }
+        for member in pipe.group[0]..pipe.group[1] {
+            self.changes.add(Change { pipe: member, size: Size(to as u8), before });
+        }
+        Some(added)
+    }
+}

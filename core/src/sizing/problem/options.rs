@@ -1,0 +1,566 @@
+//! The options of each pipe. An option is a change to the network, and a price.
+//!
+//! Without [`Choices`], every pipe's options are the catalogue's sizes. With them, each pipe has a
+//! list of its own, in three runs:
+//!
+//! 1. The *efficient* options, by rising capacity: no other gives as much for as little. So a step
+//!    along the list is a step in size, whether it relines a pipe or lays another beside it.
+//! 2. The other options that the rules allow. A maximum or a least velocity may call for one.
+//! 3. Those that break a rule whatever the flow. They can be judged, but no search tries them.
+
+use super::decisions::SAME_DIAMETER_M;
+use super::{Catalogue, Edited, PipeType, Problem, Role, Size, require};
+use crate::hydraulics::{CHOICES, Friction, Law, Loss};
+use crate::memory::Arena;
+use crate::network::{LinkStatus, NetworkError, bore_area_m2};
+use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
+
+/// The most options of one pipe, besides leaving it out.
+const MAX_OPTIONS: usize = Catalogue::MAX_TYPES;
+/// Each type in place of a pipe and beside it, each relining, and keeping it.
+const MAX_CANDIDATES: usize = 2 * Catalogue::MAX_TYPES + Catalogue::MAX_RELININGS + 1;
+
+/// What is done with a pipe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, CheckedBitPattern, NoUninit)]
+#[repr(u8)]
+pub enum PipeAction {
+    /// It is laid on a route that has no pipe.
+    New,
+    /// It is not built, or is abandoned, at no cost.
+    Omit,
+    /// It stays as it is, at no cost.
+    Keep,
+    /// Another pipe takes its place.
+    Replace,
+    /// It stays, and another pipe is laid beside it.
+    Parallel,
+    /// It keeps its diameter and gets another roughness.
+    Reline,
+}
+
+impl PipeAction {
+    /// Every action.
+    pub const ALL: [Self; 6] =
+        [Self::New, Self::Omit, Self::Keep, Self::Replace, Self::Parallel, Self::Reline];
+
+    /// Its word in files: `new`, `omit`, `keep`, `replace`, `parallel` or `reline`.
+    pub fn name(self) -> &'static str {
+        ["new", "omit", "keep", "replace", "parallel", "reline"][self as usize]
+    }
+
+    /// Whether a pipe from the catalogue is laid.
+    pub fn lays_pipe(self) -> bool {
+        self.takes_the_route() || self == Self::Parallel
+    }
+
+    /// Whether a pipe from the catalogue is laid, and is alone on its route.
+    pub(super) fn takes_the_route(self) -> bool {
+        matches!(self, Self::New | Self::Replace)
+    }
+}
+
+/// What may be done with one pipe, and on what terms.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Choices {
+    /// Multiplies every price. The default is 1.
+    pub cost_factor: f64,
+    /// The least diameter of a pipe that is laid. The default is 0.
+    pub min_diameter_m: f64,
+    /// The greatest. The default is infinite.
+    pub max_diameter_m: f64,
+    /// The types that it may have are those with this [`super::Terms::price_list`]. The default is 0.
+    pub price_list: u32,
+    /// A bit for each action.
+    actions: u32,
+}
+
+impl Choices {
+    /// Any of `actions`, on the default terms.
+    pub fn new(actions: impl IntoIterator<Item = PipeAction>) -> Self {
+        Self {
+            cost_factor: 1.0,
+            min_diameter_m: 0.0,
+            max_diameter_m: f64::INFINITY,
+            price_list: 0,
+            actions: actions.into_iter().fold(0, |bits, action| bits | 1 << action as u8),
+        }
+    }
+
+    /// Whether `action` is one of the choices.
+    pub fn allows(&self, action: PipeAction) -> bool {
+        self.actions & 1 << action as u8 != 0
+    }
+
+    fn role(&self) -> Role {
+        match self.allows(PipeAction::Omit) {
+            true => Role::Optional,
+            false if self.actions == Self::new([PipeAction::Keep]).actions => Role::Fixed,
+            false => Role::Sized,
+        }
+    }
+}
+
+/// One thing that can be done with a pipe.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PipeOption {
+    /// What is done.
+    pub action: PipeAction,
+    /// The pipe that is laid, or the old one once it is relined, at the list's price.
+    pub pipe: Option<PipeType>,
+    /// The catalogue's size for a pipe that is laid, and otherwise [`Size::NONE`].
+    pub catalogue_size: Size,
+    /// What it costs.
+    pub cost: f64,
+}
+
+/// An option as it is stored. Pipes of one group have the same.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, CheckedBitPattern, NoUninit)]
+#[repr(C)]
+struct Entry {
+    action: PipeAction,
+    /// A size of the catalogue, or a rank among the relinings for the pipe's diameter.
+    item: u8,
+}
+
+/// Where each run of a pipe's list ends.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Runs {
+    ends: [Size; 3],
+    /// 1 if an option that the rules allow did not fit.
+    is_cut_short: u8,
+}
+
+/// All empty unless the problem has choices.
+pub(super) struct OptionLists<'m> {
+    /// By link.
+    choices: &'m mut [Choices],
+    runs: &'m mut [Runs],
+    /// By link, then size less one.
+    entries: &'m mut [Entry],
+    stride: usize,
+}
+
+impl<'m> OptionLists<'m> {
+    pub(super) fn layout(arena: &mut Arena<'m>, catalogue: &Catalogue, links: usize) -> Self {
+        if !CHOICES {
+            return Self { choices: &mut [], runs: &mut [], entries: &mut [], stride: 0 };
+        }
+        let stride =
+            (2 * catalogue.sizes().len() + catalogue.relinings().len() + 1).min(MAX_OPTIONS);
+        let entries = arena.take(links.saturating_mul(stride));
+        Self { choices: arena.take(links), runs: arena.take(links), entries, stride }
+    }
+}
+
+/// An option while a list is being put in order.
+#[derive(Clone, Copy)]
+struct Candidate {
+    entry: Entry,
+    /// Its run of the list, from 0.
+    run: u8,
+    cost: f64,
+    loss_m: f64,
+    rating_m: f64,
+}
+
+/// The pipe on a route, or the two that share its flow.
+#[derive(Clone, Copy)]
+pub(crate) struct RouteLaw {
+    law: Law,
+    parallel: Option<Law>,
+}
+
+impl RouteLaw {
+    /// The loss at a flow, and the part of that flow in the parallel main.
+    #[inline]
+    pub(crate) fn split(&self, friction: &Friction, flow_m3s: f64) -> (Loss, f64) {
+        match &self.parallel {
+            Some(parallel) if CHOICES => friction.pair_loss(&self.law, parallel, flow_m3s),
+            _ => (friction.loss(&self.law, flow_m3s), 0.0),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn loss(&self, friction: &Friction, flow_m3s: f64) -> Loss {
+        self.split(friction, flow_m3s).0
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.law.is_closed() && self.parallel.is_none_or(|law| law.is_closed())
+    }
+}
+
+impl Problem<'_> {
+    /// Whether each pipe numbers its own options; see [`super::ProblemCapacity::has_choices`].
+    #[inline]
+    pub fn has_choices(&self) -> bool {
+        CHOICES && !self.option_lists.choices.is_empty()
+    }
+
+    /// What may be done with a link.
+    pub fn choices(&self, link: usize) -> Choices {
+        match self.has_choices() {
+            true => self.option_lists.choices[link],
+            false => Choices::new(actions_for(self.roles[link]).iter().copied()),
+        }
+    }
+
+    /// A pipe's terms, with the actions that a role stands for.
+    pub(super) fn choices_for(&self, link: usize, role: Role) -> Choices {
+        let (old, omit) = (self.choices(link), Choices::new([PipeAction::Omit]).actions);
+        let actions = match (role, old.role()) {
+            (Role::Sized, Role::Sized | Role::Optional) => old.actions & !omit,
+            (Role::Optional, Role::Sized | Role::Optional) => old.actions | omit,
+            _ => Choices::new(actions_for(role).iter().copied()).actions,
+        };
+        Choices { actions, ..old }
+    }
+
+    /// Says what may be done with a pipe that is not yet in a group. This sets its [`Role`], and
+    /// renumbers its options.
+    pub fn set_choices(&mut self, link: usize, choices: &Choices) -> Edited {
+        require(self.has_choices(), "problem", "made with room for choices")?;
+        self.check_role(link, choices.role())?;
+        let Choices { cost_factor, min_diameter_m, max_diameter_m, .. } = *choices;
+        require((0.0..=1e6).contains(&cost_factor), "cost factor", "between 0 and 1e6")?;
+        let is_range = (0.0..=max_diameter_m).contains(&min_diameter_m);
+        require(is_range, "least diameter", "between 0 and the greatest")?;
+        // A control would have to act on both pipes of the pair.
+        let may_double = !choices.allows(PipeAction::Parallel) || !self.is_controlled(link);
+        require(may_double, "pipe with a parallel main", "one without a control")?;
+
+        let before = core::mem::replace(&mut self.option_lists.choices[link], *choices);
+        if !choices.allows(PipeAction::Omit) && self.candidates(link).next().is_none() {
+            self.option_lists.choices[link] = before;
+            let expected = "met by some type of its price list and diameters, or some relining";
+            return Err(NetworkError::BadValue { field: "choices of the pipe", expected });
+        }
+        self.roles[link] = choices.role();
+        let is_closed = self.network().links()[link].status == LinkStatus::Closed;
+        if is_closed && before.role() != choices.role() && self.find_static_heads() {
+            self.list_all_options();
+        }
+        self.list_options(link);
+        Ok(())
+    }
+
+    /// Gives every pipe the choices of its role, from the first price list.
+    pub(super) fn start_choices(&mut self) {
+        let lists = self.catalogue.sizes().map(|(size, _)| self.catalogue.terms(size).price_list);
+        let price_list = lists.min().unwrap_or(0);
+        for (choices, &role) in self.option_lists.choices.iter_mut().zip(&*self.roles) {
+            *choices = Choices { price_list, ..Choices::new(actions_for(role).iter().copied()) };
+        }
+        self.find_static_heads();
+        self.list_all_options();
+    }
+
+    /// Every option of a link, with the size that stands for it in a design. A fixed link has none.
+    pub fn options(&self, link: usize) -> impl Iterator<Item = (Size, PipeOption)> + Clone {
+        let count = usize::from(self.roles[link] != Role::Fixed) * (MAX_OPTIONS + 1);
+        let sizes = (self.smallest(link).0..=self.last_option(link).0).map(Size).take(count);
+        sizes.map(move |size| (size, self.option(link, size)))
+    }
+
+    /// What a size of a design means for a link. A fixed link is kept, whatever its size.
+    pub fn option(&self, link: usize, size: Size) -> PipeOption {
+        let (entry, (action, pipe)) = (self.entry(link, size), self.work(link, size));
+        let catalogue_size = if action.lays_pipe() { Size(entry.item) } else { Size::NONE };
+        let cost = if self.roles[link] == Role::Fixed { 0.0 } else { self.link_cost(link, size) };
+        PipeOption { action, pipe, catalogue_size, cost }
+    }
+
+    /// The cost of one link at a size.
+    #[inline]
+    pub fn link_cost(&self, link: usize, size: Size) -> f64 {
+        let length_m = self.network().links()[link].length_m;
+        if !self.has_choices() {
+            return length_m * self.catalogue.cost_per_m(size);
+        }
+        let cost_per_m = self.work(link, size).1.map_or(0.0, |pipe| pipe.cost_per_m);
+        length_m * cost_per_m * self.option_lists.choices[link].cost_factor
+    }
+
+    /// The first option of a link.
+    pub(crate) fn smallest(&self, link: usize) -> Size {
+        Size(u8::from(self.roles[link] == Role::Sized))
+    }
+
+    /// The option of greatest capacity that a search may give a link.
+    pub(crate) fn largest(&self, link: usize) -> Size {
+        self.end_of_run(link, 0)
+    }
+
+    /// The last option that a search may give a link.
+    pub(crate) fn last_allowed(&self, link: usize) -> Size {
+        self.end_of_run(link, 1)
+    }
+
+    pub(super) fn last_option(&self, link: usize) -> Size {
+        self.end_of_run(link, 2)
+    }
+
+    #[inline]
+    fn end_of_run(&self, link: usize, run: usize) -> Size {
+        if self.has_choices() {
+            self.option_lists.runs[link].ends[run]
+        } else {
+            self.catalogue.largest()
+        }
+    }
+
+    /// The options that a search may give a link.
+    pub(crate) fn allowed(&self, link: usize) -> impl Iterator<Item = Size> + Clone + use<> {
+        (self.smallest(link).0..self.last_allowed(link).0 + 1).map(Size)
+    }
+
+    /// The cheapest of them, which need not be the smallest.
+    pub(crate) fn cheapest(&self, link: usize) -> Size {
+        let cheaper = |best, size| {
+            if self.link_cost(link, size) < self.link_cost(link, best) { size } else { best }
+        };
+        self.allowed(link).fold(self.smallest(link), cheaper)
+    }
+
+    /// Whether every option that the rules allow is in its pipe's list.
+    pub(crate) fn lists_every_option(&self) -> bool {
+        !CHOICES || self.option_lists.runs.iter().all(|runs| runs.is_cut_short == 0)
+    }
+
+    /// The links that may get a parallel main.
+    pub(crate) fn most_parallel_mains(&self) -> usize {
+        let choices = if CHOICES { &*self.option_lists.choices } else { &[] };
+        choices.iter().filter(|choices| choices.allows(PipeAction::Parallel)).count()
+    }
+
+    #[inline]
+    fn entry(&self, link: usize, size: Size) -> Entry {
+        let lists = &self.option_lists;
+        let action = match self.roles[link] {
+            Role::Fixed => PipeAction::Keep,
+            _ if size == Size::NONE || size > self.last_option(link) => PipeAction::Omit,
+            _ if self.has_choices() => {
+                return lists.entries[link * lists.stride + usize::from(size.0) - 1];
+            }
+            _ => PipeAction::New,
+        };
+        Entry { action, item: size.0 }
+    }
+
+    /// An option without its price.
+    #[inline]
+    pub(crate) fn work(&self, link: usize, size: Size) -> (PipeAction, Option<PipeType>) {
+        let entry = self.entry(link, size);
+        (entry.action, self.pipe_of(link, entry))
+    }
+
+    #[inline]
+    fn pipe_of(&self, link: usize, entry: Entry) -> Option<PipeType> {
+        match entry.action {
+            PipeAction::Omit | PipeAction::Keep => None,
+            PipeAction::Reline if CHOICES => {
+                let diameter_m = self.network().links()[link].diameter_m;
+                let relining = self.relinings_of(link).nth(entry.item.into())?;
+                Some(PipeType { diameter_m, ..*relining })
+            }
+            _ => self.catalogue.get(Size(entry.item)).copied(),
+        }
+    }
+
+    fn relinings_of(&self, link: usize) -> impl Iterator<Item = &PipeType> {
+        // A list in millimetres must fit a model in inches: 14 in is 355.6 mm, and is listed as 356.
+        const SAME_SHARE: f64 = 0.005;
+        let diameter_m = self.network().links()[link].diameter_m;
+        let fits = move |it: &&PipeType| (it.diameter_m / diameter_m - 1.0).abs() <= SAME_SHARE;
+        self.catalogue.relinings().iter().filter(fits)
+    }
+
+    /// The pressure rating of the pipe that an option lays; infinite if there is none.
+    pub(super) fn rating_m(&self, link: usize, size: Size) -> f64 {
+        self.rating_of(self.entry(link, size))
+    }
+
+    fn rating_of(&self, entry: Entry) -> f64 {
+        let size = if entry.action.lays_pipe() { Size(entry.item) } else { Size::NONE };
+        self.catalogue.terms(size).rating_m
+    }
+
+    /// The law of a pipe from the catalogue, were it open.
+    #[inline]
+    pub(crate) fn catalogue_law(&self, link: usize, size: Size) -> Law {
+        let pipe = &self.network().links()[link];
+        let bore = self.bores.get(usize::from(size.0).wrapping_sub(1));
+        bore.map_or(Law::CLOSED, |bore| bore.law(pipe.length_m, pipe.minor_loss))
+    }
+
+    /// The law of a pipe's route under an option, were it open.
+    #[inline]
+    pub(crate) fn law(&self, friction: &Friction, link: usize, size: Size) -> RouteLaw {
+        self.law_of(friction, link, self.entry(link, size))
+    }
+
+    #[inline]
+    fn law_of(&self, friction: &Friction, link: usize, entry: Entry) -> RouteLaw {
+        let old = &self.network().links()[link];
+        let old_law =
+            |roughness| friction.bore(old.diameter_m, roughness).law(old.length_m, old.minor_loss);
+        let law = match entry.action {
+            PipeAction::Omit => Law::CLOSED,
+            PipeAction::New | PipeAction::Replace => self.catalogue_law(link, Size(entry.item)),
+            PipeAction::Reline if CHOICES => {
+                old_law(self.pipe_of(link, entry).map_or(old.roughness, |pipe| pipe.roughness))
+            }
+            _ => old_law(old.roughness),
+        };
+        let is_double = CHOICES && entry.action == PipeAction::Parallel;
+        RouteLaw { law, parallel: is_double.then(|| self.catalogue_law(link, Size(entry.item))) }
+    }
+
+    /// The greatest diameter on a link's route under an option; 0 if it is not built.
+    #[inline]
+    pub(crate) fn diameter_m(&self, link: usize, size: Size) -> f64 {
+        let old_m = self.network().links()[link].diameter_m;
+        match self.work(link, size) {
+            (PipeAction::Omit, _) => 0.0,
+            (PipeAction::Parallel, Some(pipe)) if CHOICES => pipe.diameter_m.max(old_m),
+            (_, pipe) => pipe.map_or(old_m, |pipe| pipe.diameter_m),
+        }
+    }
+
+    /// What one pipe's own choices offer.
+    fn candidates(&self, link: usize) -> impl Iterator<Item = Entry> {
+        let (choices, sizes) = (self.option_lists.choices[link], self.catalogue.largest().0);
+        let items = move |action| match action {
+            // Where both are listed, the pipe is in the ground if it can be kept.
+            PipeAction::New if choices.allows(PipeAction::Replace) => {
+                1..1 + sizes * u8::from(!choices.allows(PipeAction::Keep))
+            }
+            PipeAction::Replace if choices.allows(PipeAction::New) => {
+                1..1 + sizes * u8::from(choices.allows(PipeAction::Keep))
+            }
+            PipeAction::New | PipeAction::Replace | PipeAction::Parallel => 1..1 + sizes,
+            PipeAction::Omit => 0..0,
+            PipeAction::Keep => 0..1,
+            PipeAction::Reline => 0..self.relinings_of(link).count() as u8,
+        };
+        let entries = PipeAction::ALL
+            .into_iter()
+            .flat_map(move |action| items(action).map(move |item| Entry { action, item }));
+        entries.filter(move |&entry| self.offers(link, entry))
+    }
+
+    fn offers(&self, link: usize, entry: Entry) -> bool {
+        let (choices, size) = (&self.option_lists.choices[link], Size(entry.item));
+        let range_m =
+            choices.min_diameter_m - SAME_DIAMETER_M..=choices.max_diameter_m + SAME_DIAMETER_M;
+        choices.allows(entry.action)
+            && match entry.action {
+                PipeAction::Omit | PipeAction::Keep => true,
+                PipeAction::Reline => self.pipe_of(link, entry).is_some(),
+                PipeAction::New | PipeAction::Replace | PipeAction::Parallel => {
+                    self.catalogue.terms(size).price_list == choices.price_list
+                        && range_m.contains(&self.catalogue.diameter_m(size))
+                }
+            }
+    }
+
+    /// Whether the groups of two pipes could be one.
+    pub(super) fn share_an_option(&self, first: usize, second: usize) -> bool {
+        let members = self.group_of(first).chain(self.group_of(second));
+        let is_shared = |entry| members.clone().all(|link| self.offers(link, entry));
+        self.roles[first] == Role::Optional || self.candidates(first).any(is_shared)
+    }
+
+    pub(super) fn list_all_options(&mut self) {
+        for link in 0..self.roles.len() {
+            if self.roles[link] != Role::Fixed && self.leader(link) == link {
+                self.list_options(link);
+            }
+        }
+    }
+
+    /// Makes the list of a pipe and of its group.
+    pub(super) fn list_options(&mut self, leader: usize) {
+        let mut list = self.weigh_candidates(leader);
+        // Only where it takes a solve to find the pressure is a higher rating worth anything.
+        let counts_rating = self.has_static_period();
+        crate::sort::by_key(&mut list, |it| (it.cost.to_bits(), it.loss_m.to_bits(), it.entry));
+        for index in 0..list.len() {
+            let own = list[index];
+            let beats = |it: &Candidate| {
+                it.run == 0
+                    && it.loss_m <= own.loss_m
+                    && (!counts_rating || it.rating_m >= own.rating_m)
+            };
+            if own.run == 0 && list[..index].iter().any(beats) {
+                list[index].run = 1;
+            }
+        }
+        let order = |it: &Candidate| (it.run, !it.loss_m.to_bits(), it.cost.to_bits(), it.entry);
+        crate::sort::by_key(&mut list, order);
+
+        let stride = self.option_lists.stride;
+        let [efficient, allowed] = [1, 2].map(|run| list.partition_point(|it| it.run < run));
+        let ends = [efficient, allowed, list.len()].map(|end| Size(end.min(stride) as u8));
+        let runs = Runs { ends, is_cut_short: u8::from(allowed > stride) };
+        // Too many efficient options are thinned evenly, so that the largest stays.
+        let pick = |rank: usize| match efficient > stride {
+            true => rank * (efficient - 1) / (stride - 1),
+            false => rank,
+        };
+        let mut member = leader;
+        loop {
+            self.option_lists.runs[member] = runs;
+            for rank in 0..list.len().min(stride) {
+                self.option_lists.entries[member * stride + rank] = list[pick(rank)].entry;
+            }
+            member = self.next_in_group[member] as usize;
+            if member == leader {
+                break;
+            }
+        }
+    }
+
+    /// The options that a whole group has, each in the first run unless a rule forbids it.
+    fn weigh_candidates(&self, leader: usize) -> heapless::Vec<Candidate, MAX_CANDIDATES> {
+        let friction = self.friction();
+        // Capacities are compared at 1 m/s in the catalogue's middle size.
+        let middle = Size(self.catalogue.largest().0.div_ceil(2));
+        let flow_m3s = bore_area_m2(self.catalogue.diameter_m(middle).max(0.01));
+        let mut list = heapless::Vec::<Candidate, MAX_CANDIDATES>::new();
+        for entry in self.candidates(leader) {
+            if !self.group_of(leader).all(|link| self.offers(link, entry)) {
+                continue;
+            }
+            let (pipe, rating_m) = (self.pipe_of(leader, entry), self.rating_of(entry));
+            let is_allowed = pipe.filter(|_| entry.action.lays_pipe()).is_none_or(|pipe| {
+                self.group_of(leader).all(|link| self.may_be_laid(link, pipe.diameter_m, rating_m))
+            });
+            let added = list.push(Candidate {
+                entry,
+                run: if is_allowed { 0 } else { 2 },
+                cost: pipe.map_or(0.0, |pipe| pipe.cost_per_m + 0.0),
+                loss_m: self.law_of(&friction, leader, entry).loss(&friction, flow_m3s).head_m,
+                rating_m,
+            });
+            debug_assert!(added.is_ok());
+        }
+        // A pipe that must be laid and cannot be still needs a design that says how far off it is.
+        if self.roles[leader] == Role::Sized && list.iter().all(|it| it.run == 2) {
+            list.iter_mut().for_each(|it| it.run = 0);
+        }
+        list
+    }
+}
+
+fn actions_for(role: Role) -> &'static [PipeAction] {
+    match role {
+        Role::Fixed => &[PipeAction::Keep],
+        Role::Sized => &[PipeAction::New],
+        Role::Optional => &[PipeAction::New, PipeAction::Omit],
+    }
+}
