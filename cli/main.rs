@@ -1,26 +1,14 @@
 //! The `hydrogen` command.
 
 mod commands;
-
-mod error;
-
-mod files;
-
-mod map;
-
-mod model;
-
-mod output;
-
-mod report;
-
-mod side_files;
-
-mod sizing;
-
-mod units;
+mod console;
+mod design_outputs;
+mod flags;
+mod interrupt;
+mod progress;
 
 use clap::Parser;
+use hydrogen_study::ErrorKind;
 use std::process::ExitCode;
 
 /// Generate water distribution networks, solve their hydraulics and size their pipes at least cost.
@@ -36,8 +24,14 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => error.report(),
-    }
+    let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
+    console::warn_all(error.warnings());
+    console::note(format_args!("error: {error}"));
+    ExitCode::from(match error.kind() {
+        ErrorKind::NoSolution => 1,
+        // As Rust reports a panic, and shells an interrupt.
+        ErrorKind::Internal => 101,
+        ErrorKind::Interrupted => 130,
+        _ => 2,
+    })
 }

@@ -1,8 +1,9 @@
 //! `hydrogen evaluate`
 
-use crate::error::{Error, Result, warn};
-use crate::model::NetworkArguments;
-use crate::sizing::{DesignOutputs, ProblemFlags, Statement, Summary};
+use crate::console::warn_all;
+use crate::design_outputs::DesignOutputs;
+use crate::flags::{NetworkArguments, NoSearch, StudyFlags};
+use hydrogen_study::{Error, Result, Study};
 use std::path::PathBuf;
 
 /// Price a design and check it against the limits: the network's own, a saved one, or a point of a
@@ -21,31 +22,23 @@ pub struct Arguments {
     point: Option<usize>,
 
     #[command(flatten)]
-    problem: ProblemFlags,
+    flags: StudyFlags<NoSearch>,
 
     #[command(flatten)]
     outputs: DesignOutputs,
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    let Arguments { network, design, point, problem, outputs } = arguments;
-    outputs.check(&network.path, problem.side_files().chain(design.as_deref()).collect())?;
-    let mut file = network.open()?;
-    let model = file.read()?;
-    Statement::read(problem, network.code_page)?.pose(&model, |study| {
-        study.doubts().into_iter().for_each(warn);
-        let design = match (design, study.file_design()) {
-            (Some(path), _) => study.read_design(path, *point)?,
-            (None, (design, None)) => design,
-            (None, (_, Some(pipes))) => {
-                return Err(Error::in_file(
-                    model.path,
-                    format_args!("there is no price for {pipes}"),
-                ));
-            }
-        };
-        let summary = Summary::of(study.problem, &design)?;
-        outputs.deliver(study, &summary, None)?;
-        if summary.feasible { Ok(()) } else { Err(Error::no_solution(study.shortfalls(&summary))) }
-    })
+    let Arguments { network, design, point, flags, outputs } = arguments;
+    let options = flags.options()?;
+    outputs.check(&network.path, flags.inputs(&options).chain(design.as_deref()).collect())?;
+    let study = Study::new(&network.open()?, &options.problem)?;
+    warn_all(study.warnings());
+    let design = match design {
+        Some(path) => study.read_design(path, *point)?,
+        None => study.file_design()?,
+    };
+    let summary = study.evaluate(&design)?;
+    outputs.deliver(&study, &summary, None)?;
+    if summary.feasible { Ok(()) } else { Err(Error::no_solution(study.shortfalls(&summary))) }
 }

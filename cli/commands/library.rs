@@ -1,11 +1,11 @@
 //! `hydrogen library`
 
 use super::generate::generate_into;
-use crate::error::Result;
-use crate::files;
-use crate::sizing::tidy;
+use crate::console::print;
 use hydrogen_core::generate::library;
 use hydrogen_core::sizing::Catalogue;
+use hydrogen_study::text::tidy;
+use hydrogen_study::{Result, files};
 use std::path::PathBuf;
 
 const NOTICE: &str = "\
@@ -44,5 +44,5 @@ pub fn run(Arguments { output, format }: &Arguments) -> Result {
     })?;
     files::save(&output.join("README.txt"), |out| out.write_all(NOTICE.as_bytes()))?;
     let count = library().count();
-    files::print(|out| write!(out, "{}: {count} networks\n\n{NOTICE}", output.display()))
+    print(|out| write!(out, "{}: {count} networks\n\n{NOTICE}", output.display()))
 }

@@ -11,7 +11,7 @@ mod plot;
 mod solve;
 mod stats;
 
-use crate::error::Result;
+use hydrogen_study::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -1,8 +1,9 @@
 //! `hydrogen optimize`
 
-use crate::error::Result;
-use crate::model::NetworkArguments;
-use crate::sizing::{DesignOutputs, MethodFlags, ProblemFlags, SearchFlags, Statement, Summary};
+use crate::design_outputs::DesignOutputs;
+use crate::flags::{Cheapest, NetworkArguments, StudyFlags};
+use crate::progress;
+use hydrogen_study::{Outcome, Plan, Result, Study};
 
 /// Find the cheapest pipe sizes that keep every limit
 #[derive(clap::Args)]
@@ -15,29 +16,19 @@ pub struct Arguments {
     network: NetworkArguments,
 
     #[command(flatten)]
-    problem: ProblemFlags,
-
-    #[command(flatten)]
-    method: MethodFlags,
-
-    #[command(flatten)]
-    search: SearchFlags,
+    flags: StudyFlags<Cheapest>,
 
     #[command(flatten)]
     outputs: DesignOutputs,
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    let Arguments { network, problem, method, search, outputs } = arguments;
-    let plan = search.plan(method.method())?;
-    outputs.check(&network.path, problem.side_files().collect())?;
-    let mut file = network.open()?;
-    let model = file.read()?;
-    Statement::read(problem, network.code_page)?.pose(&model, |study| {
-        let outcome = plan.search_in_view(study)?;
-        search.check_memory(outcome.record.memory_bytes);
-        let summary = Summary::of(study.problem, &outcome.design)?;
-        outputs.deliver(study, &summary, Some((&plan, &outcome.record)))?;
-        if summary.feasible { Ok(()) } else { Err(study.no_feasible_design(&summary)) }
-    })
+    let Arguments { network, flags, outputs } = arguments;
+    let options = flags.options()?;
+    let plan = Plan::cheapest(&options.search)?;
+    outputs.check(&network.path, flags.inputs(&options).collect())?;
+    let study = Study::new(&network.open()?, &options.problem)?;
+    let Outcome { summary, record, .. } = progress::search(&study, &plan)?;
+    outputs.deliver(&study, &summary, Some(&record))?;
+    if summary.feasible { Ok(()) } else { Err(study.no_feasible_design(&summary)) }
 }

@@ -4,12 +4,12 @@ mod results;
 mod runner;
 mod summary;
 
-use crate::error::{Error, Result, warn};
-use crate::files;
-use crate::model::CodePage;
-use crate::sizing::{self, MethodFlags, Plan, ProblemFlags, SearchFlags, Statement};
+use crate::console::{warn, warn_all};
+use crate::flags::{Cheapest, EncodingFlag, StudyFlags};
+use crate::interrupt;
 use clap::value_parser;
 use hydrogen_core::sizing::Method;
+use hydrogen_study::{CodePage, Error, ErrorKind, Options, Plan, Result, Statement, files};
 use results::Results;
 use runner::{Campaign, Instance};
 use std::collections::HashSet;
@@ -35,20 +35,14 @@ pub struct Arguments {
     /// Run nothing, but add the results of these shards to the output
     #[arg(long, value_name = "F.csv", num_args = 1..)]
     #[arg(conflicts_with_all = ["folder", "seeds", "shard", "designs"])]
-    #[arg(conflicts_with_all = ["ProblemFlags", "MethodFlags", "SearchFlags"])]
+    #[arg(conflicts_with_all = StudyFlags::<Cheapest>::names())]
     merge: Vec<PathBuf>,
 
     #[command(flatten)]
-    code_page: CodePage,
+    encoding: EncodingFlag,
 
     #[command(flatten)]
-    problem: ProblemFlags,
-
-    #[command(flatten)]
-    method: MethodFlags,
-
-    #[command(flatten)]
-    search: SearchFlags,
+    flags: StudyFlags<Cheapest>,
 
     /// The results, with a row for each run; runs that it holds are not repeated
     #[arg(short, long, value_name = "RESULTS.csv", help_heading = "Output")]
@@ -91,19 +85,23 @@ impl Shard {
 
 pub fn run(arguments: &Arguments) -> Result {
     let shards = arguments.merge.iter().map(PathBuf::as_path);
-    let inputs = arguments.problem.side_files().chain(shards).chain([&*arguments.output]);
-    sizing::check_destinations(inputs, arguments.summary.as_deref())?;
+    let options = arguments.flags.options()?;
+    let inputs = arguments.flags.inputs(&options).chain(shards).chain([&*arguments.output]);
+    files::check_destinations(inputs, arguments.summary.as_deref())?;
     let results = match &arguments.folder {
-        Some(folder) => carry_out(arguments, folder)?,
+        Some(folder) => carry_out(arguments, &options, folder)?,
         None => merge(&arguments.merge, &arguments.output)?,
     };
     let runs = results.finish()?;
-    if sizing::interrupt::is_requested() {
-        return Err(Error::interrupted(format_args!(
-            "interrupted with {} runs in {}; the same command resumes",
-            runs.len(),
-            arguments.output.display()
-        )));
+    if interrupt::is_requested() {
+        return Err(Error::new(
+            ErrorKind::Interrupted,
+            format_args!(
+                "interrupted with {} runs in {}; the same command resumes",
+                runs.len(),
+                arguments.output.display()
+            ),
+        ));
     }
     let networks = summary::by_network(&runs);
     let seeds: HashSet<u64> = runs.iter().map(|run| run.seed).collect();
@@ -129,9 +127,11 @@ fn merge(shards: &[PathBuf], output: &Path) -> Result<Results> {
 }
 
 /// Makes the runs that the results do not yet hold.
-fn carry_out(arguments: &Arguments, folder: &Path) -> Result<Results> {
-    let plan = arguments.search.plan(arguments.method.method())?;
-    let statement = Statement::read(&arguments.problem, arguments.code_page)?;
+fn carry_out(arguments: &Arguments, options: &Options, folder: &Path) -> Result<Results> {
+    let plan = Plan::cheapest(&options.search)?;
+    let code_page = arguments.encoding.code_page();
+    let statement = Statement::read(&options.problem, code_page)?;
+    warn_all(plan.warnings.iter().chain(statement.warnings()));
     let first_seed = plan.settings.seed;
     let last_seed = first_seed.checked_add(u64::from(arguments.seeds) - 1);
     let last_seed = last_seed.ok_or(Error::input("--seed leaves no room for so many --seeds"))?;
@@ -143,7 +143,7 @@ fn carry_out(arguments: &Arguments, folder: &Path) -> Result<Results> {
         }
     }
 
-    let settings = settings(&plan, &statement, arguments.code_page);
+    let settings = settings(&plan, &statement, code_page);
     let results = Results::open(&arguments.output, Some(&settings))?;
     instances.iter().try_for_each(|instance| instance.check_unchanged(&results))?;
     // Seed by seed, so that a run stays in its shard when more seeds are asked for.
@@ -157,7 +157,7 @@ fn carry_out(arguments: &Arguments, folder: &Path) -> Result<Results> {
         statement: &statement,
         plan,
         settings: &settings,
-        code_page: arguments.code_page,
+        code_page,
         designs: arguments.designs.as_deref(),
     };
     campaign.run(pending, results)
@@ -165,21 +165,19 @@ fn carry_out(arguments: &Arguments, folder: &Path) -> Result<Results> {
 
 /// All that decides a run's result, apart from its network and seed.
 fn settings(plan: &Plan, statement: &Statement, code_page: CodePage) -> String {
-    let budget = match plan.settings.method {
+    let method = match plan.settings.method {
         Method::Ils { iterations, perturbation } => {
-            format!("iterations={iterations} perturbation={perturbation}")
+            format!("ils iterations={iterations} perturbation={perturbation}")
         }
-        _ => format!("effort={} memory={}", plan.settings.effort, plan.settings.memory_bytes),
+        _ => {
+            format!("anneal effort={} memory={}", plan.settings.effort, plan.settings.memory_bytes)
+        }
     };
     let words = [
-        Some(format!(
-            "version={} method={} {budget}",
-            env!("CARGO_PKG_VERSION"),
-            plan.method_name()
-        )),
+        Some(format!("version={} method={method}", env!("CARGO_PKG_VERSION"))),
         plan.time_limit.map(|limit| format!("time-limit={}", limit.as_secs_f64())),
         plan.starts_from_file.then(|| "start-from-file".into()),
-        code_page.encoding.map(|encoding| format!("encoding={}", encoding.name())),
+        code_page.name().map(|name| format!("encoding={name}")),
     ];
     words.into_iter().flatten().chain(statement.settings()).collect::<Vec<_>>().join(" ")
 }

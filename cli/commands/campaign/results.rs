@@ -1,9 +1,7 @@
 //! The results file. Each run is appended as it ends, so a kill costs only the runs in hand.
 
-use crate::error::{Error, Result, warn};
-use crate::files;
-use crate::model::CodePage;
-use crate::side_files::Document;
+use crate::console::warn;
+use hydrogen_study::{Error, Result, files};
 use serde::{Deserialize, Deserializer, Serialize, de};
 use std::collections::{BTreeMap, HashMap};
 use std::fs::{File, TryLockError};
@@ -89,6 +87,7 @@ pub fn natural_order(name: &str) -> (Vec<u8>, String) {
 pub struct Results {
     path: PathBuf,
     file: File,
+    /// Those of every run, [`without_version`].
     settings: Option<String>,
     /// By network.
     checksums: HashMap<String, String>,
@@ -115,7 +114,7 @@ impl Results {
         let mut results = Self {
             path: path.to_owned(),
             file,
-            settings: settings.map(str::to_owned),
+            settings: settings.map(|settings| without_version(settings).to_owned()),
             checksums: HashMap::new(),
             runs: BTreeMap::new(),
         };
@@ -135,7 +134,7 @@ impl Results {
     pub fn take_in(&mut self, path: &Path, bytes: &[u8]) -> Result {
         let cut = str::from_utf8(bytes).err().filter(|error| error.error_len().is_none());
         let bytes = cut.map_or(bytes, |error| &bytes[..error.valid_up_to()]);
-        let text = Document::decode(path, bytes, CodePage::default())?.text;
+        let text = files::decode_text(path, bytes)?;
         if HEADER.starts_with(&text) {
             return Ok(());
         }
@@ -152,8 +151,9 @@ impl Results {
         let mut runs = rows.map(|row| Run::parse(&row)).peekable();
         while let Some(run) = runs.next() {
             // The settings come last, so they show whether a row without a line end is whole.
-            let is_whole =
-                run.as_ref().is_ok_and(|run| Some(&run.settings) == self.settings.as_ref());
+            let is_whole = run
+                .as_ref()
+                .is_ok_and(|run| self.settings.as_deref() == Some(without_version(&run.settings)));
             if runs.peek().is_none() && !text.ends_with('\n') && !is_whole {
                 warn(format_args!(
                     "{}: the last row is cut short, and is left out",
@@ -162,12 +162,11 @@ impl Results {
                 break;
             }
             let run = run.map_err(|error| Error::in_file(path, error))?;
-            let settings = self.settings.get_or_insert_with(|| run.settings.clone());
-            if *settings != run.settings {
-                let [theirs, ours] = [
-                    words_only_in(&run.settings, settings),
-                    words_only_in(settings, &run.settings),
-                ];
+            let theirs = without_version(&run.settings);
+            let settings = self.settings.get_or_insert_with(|| theirs.to_owned());
+            if settings != theirs {
+                let [theirs, ours] =
+                    [words_only_in(theirs, settings), words_only_in(settings, theirs)];
                 return Err(Error::in_file(
                     path,
                     format_args!(
@@ -221,6 +220,13 @@ impl Results {
         })?;
         Ok(self.runs.into_values().collect())
     }
+}
+
+/// The runs of several releases may share a file. Each row keeps its own `version=`, which comes
+/// first in its settings.
+fn without_version(settings: &str) -> &str {
+    let split = settings.strip_prefix("version=").and_then(|rest| rest.split_once(' '));
+    split.map_or(settings, |(_, others)| others)
 }
 
 fn words_only_in(settings: &str, other: &str) -> String {

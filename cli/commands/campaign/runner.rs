@@ -1,16 +1,18 @@
 //! Making a campaign's runs, one on each thread.
 
 use super::results::{Results, Run, natural_order};
-use crate::error::{Error, Result, warn};
-use crate::files::{self, block};
-use crate::model::{CodePage, Format, NetworkFile};
-use crate::output::guard;
-use crate::sizing::{self, Ending, Plan, Statement, Summary, interrupt, tidy};
+use crate::console::{progress_bar, warn};
+use crate::interrupt;
 use hydrogen_core::formats::MAX_FILE_BYTES;
 use hydrogen_core::metrics::Metrics;
-use hydrogen_core::network::Network;
+use hydrogen_study::text::{guard, tidy};
+use hydrogen_study::{
+    CodePage, Ending, Error, ErrorKind, Format, Model, Monitor, Outcome, Plan, Result, Source,
+    Statement, files, threads,
+};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 /// A network of the campaign.
@@ -60,26 +62,18 @@ impl Instance {
     /// Refuses to add runs of an edited network to those of the old one.
     pub fn check_unchanged(&self, results: &Results) -> Result {
         let Some(before) = results.checksum(&self.name) else { return Ok(()) };
-        if sizing::checksum(&files::read(&self.path, MAX_FILE_BYTES)?) != before {
+        if files::checksum(&files::read(&self.path, MAX_FILE_BYTES)?) != before {
             let message =
                 "it has changed since its runs were made; delete their rows to repeat them";
             return Err(Error::in_file(&self.path, message));
         }
         Ok(())
     }
-
-    fn metrics(&self, network: &Network) -> Result<Metrics> {
-        let measure = || {
-            let mut scratch = block(Metrics::scratch_bytes_needed(network))?;
-            Ok(Metrics::of(network, &mut scratch)?)
-        };
-        self.metrics.get_or_init(measure).clone()
-    }
 }
 
 /// What all runs have in common.
 pub struct Campaign<'c> {
-    pub statement: &'c Statement<'c>,
+    pub statement: &'c Statement,
     pub plan: Plan,
     pub settings: &'c str,
     pub code_page: CodePage,
@@ -87,11 +81,11 @@ pub struct Campaign<'c> {
 }
 
 /// What the threads take turns at.
-struct Ledger<'i> {
+struct Queue<'i> {
     pending: std::vec::IntoIter<(&'i Instance, u64)>,
     results: Results,
     warned: HashSet<String>,
-    /// The first output that could not be written, which ends the campaign.
+    /// The first failure that ends the campaign.
     outcome: Result,
 }
 
@@ -100,35 +94,36 @@ impl Campaign<'_> {
     pub fn run(&self, pending: Vec<(&Instance, u64)>, results: Results) -> Result<Results> {
         interrupt::catch();
         let template = "{bar:30} {pos}/{len} runs {elapsed:>4}, {eta} left";
-        let bar = sizing::progress_bar(pending.len() as u64, template);
+        let bar = progress_bar(pending.len() as u64, template);
         let threads = self.plan.threads.min(pending.len());
         let (pending, warned) = (pending.into_iter(), HashSet::new());
-        let ledger = Mutex::new(Ledger { pending, results, warned, outcome: Ok(()) });
-        let lock = || ledger.lock().expect("another run has panicked");
-        sizing::on_threads(0..threads, |_| {
-            let mut ledger = lock();
-            while ledger.outcome.is_ok()
-                && !interrupt::is_requested()
-                && let Some((instance, seed)) = ledger.pending.next()
+        let queue = Mutex::new(Queue { pending, results, warned, outcome: Ok(()) });
+        let lock = || queue.lock().expect("another run has panicked");
+        threads::run_each(0..threads, |_, has_panicked| {
+            let stop = Stop(has_panicked);
+            let mut queue = lock();
+            while queue.outcome.is_ok()
+                && !stop.is_cancelled()
+                && let Some((instance, seed)) = queue.pending.next()
             {
-                drop(ledger);
+                drop(queue);
                 let mut warnings = Vec::new();
-                let run = self.make(instance, seed, &mut warnings);
-                ledger = lock();
+                let run = self.make(instance, seed, &stop, &mut warnings);
+                queue = lock();
                 for warning in warnings {
-                    if ledger.warned.insert(warning.clone()) {
+                    if queue.warned.insert(warning.clone()) {
                         bar.suspend(|| warn(warning));
                     }
                 }
-                if ledger.outcome.is_ok()
+                if queue.outcome.is_ok()
                     && let Some(run) = run.transpose()
                 {
-                    ledger.outcome = run.and_then(|run| ledger.results.append(run));
+                    queue.outcome = run.and_then(|run| queue.results.append(run));
                     bar.inc(1);
                 }
             }
-        });
-        let Ledger { results, outcome, .. } = ledger.into_inner().expect("no run has panicked");
+        })?;
+        let Queue { results, outcome, .. } = queue.into_inner().expect("no run has panicked");
         outcome.map(|()| results)
     }
 
@@ -137,41 +132,57 @@ impl Campaign<'_> {
         &self,
         instance: &Instance,
         seed: u64,
+        stop: &Stop,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Run>> {
         let (network, settings) = (instance.name.clone(), self.settings.to_owned());
         let mut run = Run { network, seed, settings, ..Run::default() };
-        let mut plan = Plan { threads: 1, ..self.plan };
-        plan.settings.seed = seed;
+        let mut plan = self.plan.clone();
+        (plan.threads, plan.settings.seed) = (1, seed);
         let mut saved = Ok(());
-        let sized = NetworkFile::open(&instance.path, self.code_page).and_then(|mut file| {
-            run.checksum = sizing::checksum(&file.bytes);
-            let model = file.read_with(&mut |warning| warnings.push(warning.to_owned()))?;
-            let Metrics { pipes, loops, nodes, .. } = instance.metrics(&model.network)?;
+        let mut size = || -> Result<Ending> {
+            let bytes = files::read(&instance.path, MAX_FILE_BYTES)?;
+            run.checksum = files::checksum(&bytes);
+            let model = Model::open_in(Source::bytes(&instance.path, bytes), self.code_page)?;
+            warnings.extend(model.warnings().iter().map(ToString::to_string));
+            let Metrics { pipes, loops, nodes, .. } =
+                instance.metrics.get_or_init(|| model.metrics()).clone()?;
             [run.pipes, run.loops, run.nodes] = [pipes, loops, nodes].map(Some);
-            self.statement.pose(&model, |study| {
-                let doubts = plan.doubts(study).into_iter();
-                warnings.extend(doubts.map(|doubt| format!("{}: {doubt}", model.path.display())));
-                let sizing::Outcome { design, record, .. } = plan.search(study)?;
-                let summary = Summary::of(study.problem, &design)?;
-                (run.feasible, run.cost) = (summary.feasible, Some(tidy(summary.cost)));
-                (run.optimal, run.solves) = (record.optimal, record.solves);
-                run.seconds = (record.seconds * 1e6).round() / 1e6;
-                if !summary.feasible {
-                    run.error = cell(&study.shortfalls(&summary));
-                } else if let Some(folder) = self.designs
-                    && record.ending != Ending::Interrupted
-                {
-                    let name = format!("{}-seed{seed}.inp", instance.design_stem);
-                    saved = study.save_sized(&folder.join(name), &design);
-                }
-                Ok(record.ending)
-            })
-        });
+            let study = self.statement.pose(&model)?;
+            let own = study.warnings().iter().cloned().chain(study.start_warning(&plan));
+            warnings.extend(own.map(|warning| format!("{}: {warning}", model.path().display())));
+            let Outcome { summary, record, .. } = study.search(&plan, stop)?;
+            (run.feasible, run.cost) = (summary.feasible, Some(tidy(summary.cost)));
+            (run.optimal, run.solves) = (record.optimal, record.solves);
+            run.seconds = (record.seconds * 1e6).round() / 1e6;
+            if !summary.feasible {
+                run.error = cell(&study.shortfalls(&summary));
+            } else if let Some(folder) = self.designs
+                && record.ending != Ending::Interrupted
+            {
+                let name = format!("{}-seed{seed}.inp", instance.design_stem);
+                saved = study.save_sized(folder.join(name), &summary.design);
+            }
+            Ok(record.ending)
+        };
+        let sized = size();
         if let Err(error) = &sized {
+            if error.kind() == ErrorKind::Internal {
+                return Err(error.clone());
+            }
             run.error = cell(&error.to_string());
+            warnings.extend(error.warnings().iter().map(ToString::to_string));
             warnings.push(error.to_string());
         }
         saved.map(|()| (!matches!(sized, Ok(Ending::Interrupted))).then_some(run))
+    }
+}
+
+/// Ends a run on Ctrl-C, or when the flag says that another thread has panicked.
+struct Stop<'s>(&'s AtomicBool);
+
+impl Monitor for Stop<'_> {
+    fn is_cancelled(&self) -> bool {
+        interrupt::is_requested() || self.0.load(Ordering::Relaxed)
     }
 }

@@ -1,10 +1,9 @@
 //! A campaign's runs by network, in the form of Table 1 of De Corte and Sörensen (2014).
 
 use super::results::Run;
-use crate::error::{Error, Result};
-use crate::files;
-use crate::output::{Table, fixed, guard, print_json, unguard};
-use crate::sizing::{money, tidy};
+use crate::console;
+use hydrogen_study::text::{Table, fixed, guard, money, tidy, unguard};
+use hydrogen_study::{Error, Result, files};
 use serde::Serialize;
 use std::path::Path;
 
@@ -71,7 +70,10 @@ pub fn print(networks: &[NetworkSummary], as_json: bool) -> Result {
         networks: &'d [NetworkSummary<'d>],
     }
     if as_json {
-        return print_json(&Document { networks });
+        return console::print(|out| {
+            serde_json::to_writer_pretty(&mut *out, &Document { networks })?;
+            writeln!(out)
+        });
     }
     let costs = ["Mean cost", "Best cost", "Worst cost"];
     let titles = ["Network", "Pipes", "Loops", "Nodes"].into_iter().chain(costs);
@@ -85,7 +87,7 @@ pub fn print(networks: &[NetworkSummary], as_json: bool) -> Result {
         let feasible = format!("{}/{}", it.feasible_runs, it.runs);
         table.row([it.network.to_owned()].into_iter().chain(figures).chain([feasible]));
     }
-    files::print(|out| write!(out, "{table}"))
+    console::print(|out| write!(out, "{table}"))
 }
 
 /// Lets the exit status tell a script that not every run gave a design.

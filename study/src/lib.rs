@@ -1,0 +1,47 @@
+//! Reads, solves and sizes water distribution networks, on top of [`hydrogen_core`].
+//!
+//! ```
+//! use hydrogen_study::{Model, Options, Study};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let sized = folder.path().join("sized.inp");
+//! # std::env::set_current_dir("..")?;
+//! let model = Model::open("examples/village.inp")?;
+//! let options = Options::default().with("min-pressure", "45psi")?.with("effort", 0.1)?;
+//! let study = Study::new(&model, &options.problem)?;
+//! let best = study.optimize(&options.search)?.summary;
+//! study.save_sized(&sized, &best.design)?;
+//! # assert!(best.feasible);
+//! # let saved = Study::new(&Model::open(&sized)?, &options.problem)?;
+//! # assert_eq!(saved.evaluate(&saved.file_design()?)?.cost, best.cost);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Model`] and a [`Study`] own their memory, and can be shared between threads. The crate prints
+//! nothing and installs no signal handler: each [`Warning`] is a value, and a [`Monitor`] follows or
+//! cancels a search.
+
+mod analyses;
+mod error;
+pub mod files;
+pub mod generate;
+mod model;
+pub mod options;
+mod outputs;
+mod problem;
+mod sizing;
+pub mod text;
+pub mod threads;
+pub mod units;
+
+pub use analyses::simulation::{LinkResult, NodeResult, Period, Simulation};
+pub use error::{Error, ErrorKind, Result, Warning};
+pub use files::Source;
+pub use hydrogen_core;
+pub use model::{CodePage, Format, Model};
+pub use options::Options;
+pub use outputs::map::plot::{Labels, Plot, PlotOptions};
+pub use problem::{ProblemOptions, Statement, Study};
+pub use sizing::{
+    BillLine, Ending, MethodName, Monitor, Outcome, Plan, Point, Record, SearchOptions, Summary,
+};

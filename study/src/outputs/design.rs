@@ -1,0 +1,49 @@
+//! One design as text and as a report. With a [`Record`], they tell of its search too.
+
+use super::report::Report;
+use crate::text::{Fact, fact_lines, money};
+use crate::{Record, Study, Summary};
+
+impl Study {
+    /// The bill of materials, the tightest limits and the cost; with `lists_pipes`, every pipe too.
+    pub fn design_text(
+        &self,
+        summary: &Summary,
+        search: Option<&Record>,
+        lists_pipes: bool,
+    ) -> String {
+        // The longest table comes first, so that the result is what stays on the screen.
+        let has_pipes = !summary.bill.is_empty();
+        let tables = [
+            (has_pipes && lists_pipes).then(|| self.pipes_table(summary)),
+            has_pipes.then(|| self.bill_table(summary)),
+            summary.tightest().next().map(|_| self.limits_table(summary)),
+        ];
+        let tables: String = tables.iter().flatten().map(|table| format!("{table}\n")).collect();
+        tables + &fact_lines(&facts(self, summary, search))
+    }
+
+    /// An HTML page with a map, the limits and the bill of materials.
+    pub fn design_report(&self, summary: &Summary, search: Option<&Record>) -> String {
+        let history = search.map_or(&[][..], |record| &record.history);
+        let (designs, facts) = (std::slice::from_ref(summary), &facts(self, summary, search));
+        Report { study: self, designs, front: Vec::new(), history, facts }.html()
+    }
+}
+
+fn facts(study: &Study, summary: &Summary, search: Option<&Record>) -> Vec<Fact> {
+    let feasible = match (summary.failure, summary.violations().count()) {
+        (Some(failure), _) => format!("no: {}", study.model.explain(failure)),
+        (None, 0) => "yes".into(),
+        (None, 1) => "no: 1 limit is missed".into(),
+        (None, missed) => format!("no: {missed} limits are missed"),
+    };
+    let mut facts = vec![("Cost", money(summary.cost)), ("Feasible", feasible)];
+    if let Some(record) = search.filter(|_| summary.feasible) {
+        facts.push(("Optimal", if record.optimal { "proven" } else { "not proven" }.into()));
+    }
+    facts.extend(summary.resilience.map(|resilience| ("Resilience", format!("{resilience:.4}"))));
+    facts.push(("Catalogue", study.catalogue_name()));
+    facts.extend(search.into_iter().flat_map(Record::facts));
+    facts
+}

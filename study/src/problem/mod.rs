@@ -1,0 +1,132 @@
+//! Stating a sizing problem.
+//!
+//! [`ProblemOptions`] name the limits and the side files. A [`Statement`] has those files read, and
+//! is posed on a network as a [`Study`].
+
+pub(crate) mod limits;
+mod options;
+pub(crate) mod side_files;
+mod statement;
+
+pub use options::ProblemOptions;
+pub use statement::Statement;
+
+use crate::error::{Result, Warning};
+use crate::model::{Block, Model, OwnedSkeleton};
+use crate::units::Units;
+use hydrogen_core::network::{HeadLossFormula, LinkStatus};
+use hydrogen_core::sizing::{Catalogue, Problem, Role, Size};
+use self_cell::self_cell;
+
+self_cell!(
+    struct OwnedProblem {
+        owner: (OwnedSkeleton, Catalogue, Block),
+        #[covariant]
+        dependent: Problem,
+    }
+);
+
+/// A sizing problem, with the names that its user knows its parts by.
+pub struct Study {
+    pub(crate) model: Model,
+    problem: OwnedProblem,
+    statement: Statement,
+    warnings: Vec<Warning>,
+}
+
+/// The usual range of roughness under a formula, a value for new pipe, and the formula's words.
+fn roughness_of(formula: HeadLossFormula) -> (std::ops::RangeInclusive<f64>, &'static str) {
+    match formula {
+        HeadLossFormula::HazenWilliams => (20.0..=200.0, "Hazen-Williams C"),
+        HeadLossFormula::DarcyWeisbach => (0.0..=20.0, "Darcy-Weisbach roughness (mm)"),
+        HeadLossFormula::ChezyManning => (0.005..=0.05, "Manning's n"),
+    }
+}
+
+impl Study {
+    /// Reads the side files, and poses the problem on a model.
+    pub fn new(model: &Model, options: &ProblemOptions) -> Result<Self> {
+        let statement = Statement::read(options, model.code_page())?;
+        let mut study = statement.pose(model).map_err(|error| error.after(statement.warnings()))?;
+        study.warnings.splice(..0, statement.warnings().iter().cloned());
+        Ok(study)
+    }
+
+    /// The model that it is about.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The problem, in the core's terms.
+    pub fn problem(&self) -> &Problem<'_> {
+        self.problem.borrow_dependent()
+    }
+
+    /// What in the problem is probably not as its user meant it.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The catalogue's file, or what the built-in one is.
+    pub fn catalogue_name(&self) -> String {
+        let (_, quantity) = roughness_of(self.model.network().options().head_loss);
+        let roughness =
+            self.problem().catalogue().sizes().next().map_or(0.0, |(_, it)| it.roughness);
+        match &self.statement.options.catalogue {
+            Some(file) => file.path().display().to_string(),
+            None => format!("built-in, with illustrative prices and {quantity} {roughness}"),
+        }
+    }
+
+    /// What the catalogue calls a size; often nothing.
+    pub fn size_name(&self, size: Size) -> &str {
+        let named = self.statement.catalogue.as_ref();
+        let name = named.and_then(|(catalogue, names)| names.get(catalogue.row(size)?));
+        name.map_or("", String::as_str)
+    }
+
+    pub(crate) fn has_groups(&self) -> bool {
+        !self.statement.groups.is_empty()
+    }
+
+    pub(crate) fn load_case_name(&self, case: usize) -> &str {
+        &self.statement.load_cases[case].name
+    }
+
+    fn find_warnings(&self) -> Vec<Warning> {
+        let (problem, network) = (self.problem(), self.model.network());
+        let (limits, options) = (problem.limits(), network.options());
+        let mut warnings = Vec::new();
+        let (usual, quantity) = roughness_of(options.head_loss);
+        let mut types = problem.catalogue().sizes().map(|(_, pipe)| pipe.roughness);
+        if let Some(roughness) = types.find(|roughness| !usual.contains(roughness)) {
+            warnings.push(format!(
+                "the catalogue has a roughness of {roughness}, which this network reads as {quantity}"
+            ));
+        }
+        if problem.sized_links().next().is_none() {
+            warnings.push("there is no pipe to size".into());
+        }
+        let closed = problem.sized_links().filter(|&link| {
+            problem.role(link) == Role::Sized && network.links()[link].status == LinkStatus::Closed
+        });
+        if let Some(pipes) = self.name_pipes(closed) {
+            warnings.push(format!(
+                "closed in the file, but sized and paid for: {pipes}; see --fixed and --optional"
+            ));
+        }
+        if limits.tanks_recover && (network.tanks().len() == 0 || limits.duration_s == 0) {
+            warnings.push("--tanks-recover has no effect without a tank and a duration".into());
+        }
+        if let Some(dependence) = options.pressure_dependence
+            && dependence.required_pressure_m > limits.min_pressure_m
+        {
+            let required = Units::of(options).pressure.text(dependence.required_pressure_m);
+            warnings.push(format!(
+                "demand is met in full only from {required}, so a design at the minimum pressure \
+                 delivers less"
+            ));
+        }
+        warnings.into_iter().map(Warning::new).collect()
+    }
+}
