@@ -1,8 +1,9 @@
-//! Simple controls on the clock and on tanks. Those on junctions act within a solve.
+//! Simple controls. Those on the clock and on tanks act between solves, those on junctions within.
 
-use super::Solver;
-use super::links::Mode;
+use super::links::{Links, Mode};
+use super::newton::Newton;
 use super::tanks::{STILL_M3S, Storage};
+use super::transitions::HEAD_TOLERANCE_M;
 use crate::network::{Action, Control, Network, Trigger};
 
 pub(super) const DAY_S: u32 = 86_400;
@@ -33,52 +34,110 @@ fn watched_source(network: &Network, control: &Control) -> Option<(usize, f64)> 
     control.node.get().filter(|&node| network.nodes()[node].is_source()).map(|node| (node, sign))
 }
 
-impl Solver<'_> {
-    fn would_change(&self, action: &Action) -> bool {
-        let (link, order) = (action.link as usize, self.order_of(action));
-        order != self.order(link) || order.0 != self.links[link].mode_in_service()
-    }
+fn would_change(links: &Links, newton: &Newton, action: &Action) -> bool {
+    let (link, order) = (action.link as usize, links.order_of(newton, action));
+    order != links.order(newton, link) || order.0 != links[link].mode_in_service()
+}
 
-    /// Applies the controls that act at a time. A tank counts as at a level if a second of its last
-    /// inflow would take it there.
-    pub(super) fn apply_controls(&mut self, time_s: u32, inflows_m3s: &[f64]) {
-        let network = self.network();
-        for control in network.controls() {
-            let acts = match watched_source(network, control) {
-                None => wait_s(network, control, time_s) == Some(0),
-                Some((node, sign)) => {
-                    let level_m = self.raw_head_m(node) - network.nodes()[node].elevation_m;
-                    let is_near = |tank: Storage| {
-                        let inflow_m3s = inflows_m3s.get(tank.index).map_or(0.0, |it| it.abs());
-                        sign * tank.room_m3(self, control.threshold) <= inflow_m3s
-                    };
-                    sign * (control.threshold - level_m) <= 1e-9
-                        || Storage::at(network, node).is_some_and(is_near)
-                }
-            };
-            let (link, order) = (control.action.link as usize, self.order_of(&control.action));
-            // A link that has closed itself under the same order will open itself when it can.
-            if acts && (order != self.order(link) || order.0 == Mode::Active) {
-                self.obey(link, order, order.0);
+/// Applies the controls on the clock and on sources that act at a time. A tank counts as at a level
+/// if a second of its last inflow would take it there.
+pub(super) fn apply(links: &mut Links, newton: &mut Newton, time_s: u32, inflows_m3s: &[f64]) {
+    let network = newton.skeleton.network;
+    for control in network.controls() {
+        let acts = match watched_source(network, control) {
+            None => wait_s(network, control, time_s) == Some(0),
+            Some((node, sign)) => {
+                let level_m = newton.head_m(node) - network.nodes()[node].elevation_m;
+                let is_near = |tank: Storage| {
+                    let inflow_m3s = inflows_m3s.get(tank.index).map_or(0.0, |it| it.abs());
+                    sign * tank.room_m3(newton, control.threshold) <= inflow_m3s
+                };
+                sign * (control.threshold - level_m) <= 1e-9
+                    || Storage::at(network, node).is_some_and(is_near)
             }
+        };
+        let (link, order) = (control.action.link as usize, links.order_of(newton, &control.action));
+        // A link that has closed itself under the same order will open itself when it can.
+        if acts && (order != links.order(newton, link) || order.0 == Mode::Active) {
+            links.obey(newton, link, order, order.0);
         }
     }
+}
 
-    /// Cuts a step from `time_s` short where a control would change a link.
-    pub(super) fn step_to_control_s(&self, time_s: u32, inflows_m3s: &[f64], step_s: u32) -> u32 {
-        let network = self.network();
-        let waits_s = network.controls().iter().filter_map(|control| {
-            let wait_s = match watched_source(network, control) {
-                None => wait_s(network, control, time_s)?,
-                Some((node, sign)) => {
-                    let tank = Storage::at(network, node)?;
-                    let inflow_m3s =
-                        Some(inflows_m3s[tank.index]).filter(|q| sign * q > STILL_M3S)?;
-                    libm::round(tank.room_m3(self, control.threshold) / inflow_m3s) as u32
-                }
-            };
-            ((1..step_s).contains(&wait_s) && self.would_change(&control.action)).then_some(wait_s)
-        });
-        waits_s.min().unwrap_or(step_s)
+/// Cuts a step from `time_s` short where a control would change a link.
+pub(super) fn step_to_control_s(
+    links: &Links,
+    newton: &Newton,
+    time_s: u32,
+    inflows_m3s: &[f64],
+    step_s: u32,
+) -> u32 {
+    let network = newton.skeleton.network;
+    let waits_s = network.controls().iter().filter_map(|control| {
+        let wait_s = match watched_source(network, control) {
+            None => wait_s(network, control, time_s)?,
+            Some((node, sign)) => {
+                let tank = Storage::at(network, node)?;
+                let inflow_m3s = Some(inflows_m3s[tank.index]).filter(|q| sign * q > STILL_M3S)?;
+                libm::round(tank.room_m3(newton, control.threshold) / inflow_m3s) as u32
+            }
+        };
+        ((1..step_s).contains(&wait_s) && would_change(links, newton, &control.action))
+            .then_some(wait_s)
+    });
+    waits_s.min().unwrap_or(step_s)
+}
+
+fn watched_junction(network: &Network, control: &Control) -> Option<usize> {
+    let watches_head = matches!(control.trigger, Trigger::Above | Trigger::Below);
+    control.node.get().filter(|&node| watches_head && !network.nodes()[node].is_source())
+}
+
+/// Whether a control on a junction changes its link's order at a head there.
+fn acts_at(
+    links: &Links,
+    newton: &Newton,
+    control: &Control,
+    junction: usize,
+    head_m: f64,
+) -> bool {
+    let excess_m =
+        head_m - newton.skeleton.network.nodes()[junction].elevation_m - control.threshold;
+    let sign = if control.trigger == Trigger::Above { 1.0 } else { -1.0 };
+    sign * excess_m >= -HEAD_TOLERANCE_M
+        && links.order_of(newton, &control.action)
+            != links.order(newton, control.action.link as usize)
+}
+
+/// Whether a control on a junction would change an order at these heads, which are by node.
+pub(super) fn would_act_on_junctions(
+    links: &Links,
+    newton: &Newton,
+    head_m: impl Fn(usize) -> f64,
+) -> bool {
+    let network = newton.skeleton.network;
+    network.controls().iter().any(|control| {
+        watched_junction(network, control)
+            .is_some_and(|node| acts_at(links, newton, control, node, head_m(node)))
+    })
+}
+
+/// Applies the controls that watch junctions, and returns a link that they changed.
+pub(super) fn apply_on_junctions(links: &mut Links, newton: &mut Newton) -> Option<usize> {
+    let network = newton.skeleton.network;
+    let (mut changed, mut has_heads) = (None, false);
+    for control in network.controls() {
+        let Some(node) = watched_junction(network, control) else { continue };
+        if !core::mem::replace(&mut has_heads, true) {
+            newton.spread_along_chains();
+            newton.spread_along_branches();
+        }
+        if acts_at(links, newton, control, node, newton.head_m(node)) {
+            let (link, order) =
+                (control.action.link as usize, links.order_of(newton, &control.action));
+            links.obey(newton, link, order, order.0);
+            changed = Some(link);
+        }
     }
+    changed
 }

@@ -48,7 +48,7 @@ pub(super) struct Device {
     /// The elevation of the node whose pressure a valve holds.
     pub(super) datum_m: f64,
     /// What a valve that holds a head has still to draw from its other end, during a step.
-    pub(super) owed_m3s: f64,
+    pub(super) undrawn_m3s: f64,
     /// The rest describe a pump at full speed.
     shutoff_m: f64,
     design_m3s: f64,

@@ -5,7 +5,7 @@
 
 use super::friction::{Law, Laws, chord_share};
 use super::sparse::{Factor, GROUND, INFLOW};
-use super::{Skeleton, Solver};
+use super::{skeleton::Skeleton, solver::Solver};
 use crate::memory::Arena;
 use crate::simd::{LANES, Real, Wide, lanes, vectorised};
 
@@ -36,9 +36,9 @@ impl<'m> Ensemble<'m> {
         arena.align_to_cache_line();
         Self {
             skeleton,
-            laws: arena.take(skeleton.berths.len()),
-            flows_m3s: arena.take(skeleton.berths.len()),
-            losses_m: arena.take(skeleton.berths.len()),
+            laws: arena.take(skeleton.link_slots.len()),
+            flows_m3s: arena.take(skeleton.link_slots.len()),
+            losses_m: arena.take(skeleton.link_slots.len()),
             heads_m: arena.take(skeleton.places.len()),
             head_changes_m: arena.take(skeleton.kept),
             tangents: arena.take(skeleton.edges()),
@@ -62,7 +62,7 @@ impl<'m> Ensemble<'m> {
     /// solve needs this or [`Ensemble::copy_pipe`] for every pipe.
     #[inline(always)]
     pub(crate) fn set_pipe(&mut self, link: usize, pipe: impl Fn(usize) -> (Law, f64)) {
-        let slot = self.skeleton.berths[link].slot as usize;
+        let slot = self.skeleton.link_slots[link].slot as usize;
         let (laws, slopes) = (&mut self.laws[slot], &mut self.losses_m[slot]);
         for lane in 0..LANES {
             let law;
@@ -73,7 +73,7 @@ impl<'m> Ensemble<'m> {
 
     /// Gives a pipe in every lane the law that it has in `solver`.
     pub(crate) fn copy_pipe(&mut self, link: usize, solver: &Solver) {
-        let law = solver.newton.law(self.skeleton.berths[link].slot as usize);
+        let law = solver.newton.law(self.skeleton.link_slots[link].slot as usize);
         let slope = solver.typical_loss(link).gradient;
         self.set_pipe(link, |_| (law, slope));
     }
@@ -218,6 +218,6 @@ impl<'m> Ensemble<'m> {
     /// The size of a link's flow.
     #[inline(always)]
     pub(crate) fn flows_m3s(&self, link: usize) -> [f64; LANES] {
-        self.flows_m3s[self.skeleton.berths[link].slot as usize].abs().0
+        self.flows_m3s[self.skeleton.link_slots[link].slot as usize].abs().0
     }
 }

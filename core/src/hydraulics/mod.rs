@@ -3,11 +3,23 @@
 //! A [`Skeleton`] analyses a network's topology once. A [`Solver`] then finds its steady state, and
 //! finds it again after a change, starting from the last one. A [`Simulation`] takes a solver
 //! through the network's duration.
+//!
+//! Each module uses only those before it:
+//!
+//! ```text
+//! friction, devices, parallel, sparse, skeleton, outlets, loads    laws, topology and demands
+//! newton                                                           the equations
+//! links, tanks, connectivity                                       what is open, and what it reaches
+//! transitions, controls, status                                    the search for statuses
+//! solver                                                           one steady state
+//! rules, simulation                                                time
+//! response, bounded, lanes                                         shortcuts for the searches
+//! ```
 
-mod boundaries;
+mod bounded;
+mod connectivity;
 mod controls;
 mod curve;
-mod demands;
 mod devices;
 mod ensemble;
 mod error;
@@ -20,27 +32,29 @@ mod outlets;
 mod parallel;
 mod power;
 mod response;
-mod results;
 mod rules;
 mod simulation;
 mod skeleton;
 mod solver;
 mod sparse;
 mod status;
-mod supply;
 mod tanks;
-mod trial;
+mod transitions;
 
+pub(crate) use bounded::{BoundedSolve, LeastMargin};
 pub(crate) use ensemble::Ensemble;
 pub use error::SolveError;
 #[allow(unused_imports)]
 pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
-pub(crate) use response::{OperatingPoint, Response, Tap};
+pub(crate) use response::{LinkPosition, OperatingPoint, Response};
 pub use simulation::{Overdraft, Simulation, Step};
 pub use skeleton::Skeleton;
 pub use solver::Solver;
-pub(crate) use trial::{Outcome, Trial};
+
+pub(crate) type Outcome = LeastMargin;
+pub(crate) type Tap = LinkPosition;
+pub(crate) type Trial<'m> = BoundedSolve<'m>;
 
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,8 @@
 //! its derivative with respect to a loss in every pipe at once (the adjoint method).
 
 use super::friction::Loss;
-use super::{Skeleton, Solver};
+use super::skeleton::Skeleton;
+use super::solver::Solver;
 use crate::memory::Arena;
 use crate::simd::{LANES, lanes, vectorised};
 use bytemuck::{Pod, Zeroable};
@@ -12,7 +13,7 @@ use bytemuck::{Pod, Zeroable};
 /// Where a link's derivatives are read. Its flow and loss count in the direction of its slot.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Tap {
+pub(crate) struct LinkPosition {
     slot: u32,
     /// Its edge, or the spare one for a pipe in a branch.
     edge: u32,
@@ -20,7 +21,7 @@ pub(crate) struct Tap {
     downstream: u32,
 }
 
-impl Tap {
+impl LinkPosition {
     pub(crate) fn flow_and_loss(self, solver: &Solver) -> (f64, Loss) {
         let (state, slot) = (&solver.newton.state, self.slot as usize);
         let loss = Loss { head_m: state.losses_m[slot], gradient: state.gradients[slot] };
@@ -61,9 +62,9 @@ impl<'m> Response<'m> {
         }
     }
 
-    pub(crate) fn tap(&self, link: usize) -> Tap {
+    pub(crate) fn position(&self, link: usize) -> LinkPosition {
         let skeleton = self.skeleton;
-        let slot = skeleton.berths[link].slot as usize;
+        let slot = skeleton.link_slots[link].slot as usize;
         let (edge, downstream) = if skeleton.branches().contains(&slot) {
             (skeleton.edges(), skeleton.place_of(slot))
         } else if slot < skeleton.branches().start {
@@ -72,7 +73,11 @@ impl<'m> Response<'m> {
         } else {
             (skeleton.edges(), skeleton.live_places())
         };
-        Tap { slot: slot as u32, edge: edge as u32, downstream: downstream as u32 }
+        LinkPosition { slot: slot as u32, edge: edge as u32, downstream: downstream as u32 }
+    }
+
+    pub(crate) fn tap(&self, link: usize) -> LinkPosition {
+        self.position(link)
     }
 
     /// Gets ready for the solution that `solver` has.
@@ -82,9 +87,13 @@ impl<'m> Response<'m> {
         solver.newton.factor.invert_pattern(self.inverse_diagonal, &mut self.inverse[..entries]);
     }
 
-    pub(crate) fn operating_point(&self, solver: &Solver, tap: Tap) -> OperatingPoint {
-        let (newton, edge) = (&solver.newton, tap.edge as usize);
-        let (flow_m3s, Loss { head_m: loss_m, gradient }) = tap.flow_and_loss(solver);
+    pub(crate) fn operating_point(
+        &self,
+        solver: &Solver,
+        position: LinkPosition,
+    ) -> OperatingPoint {
+        let (newton, edge) = (&solver.newton, position.edge as usize);
+        let (flow_m3s, Loss { head_m: loss_m, gradient }) = position.flow_and_loss(solver);
         let mut bypass_m2s = 0.0;
         if let Some(&[from, to]) = self.skeleton.edge_ends.get(edge) {
             let own = |place: u32| self.inverse_diagonal[place as usize];
@@ -99,8 +108,8 @@ impl<'m> Response<'m> {
     }
 
     /// Whether the demands alone fix the flow in a link.
-    pub(crate) fn is_in_branch(&self, tap: Tap) -> bool {
-        tap.edge as usize == self.skeleton.edges()
+    pub(crate) fn is_in_branch(&self, position: LinkPosition) -> bool {
+        position.edge as usize == self.skeleton.edges()
     }
 
     /// Sets every gauge to nothing.
@@ -119,10 +128,10 @@ impl<'m> Response<'m> {
 
     /// Adds a link's flow, from its first node to its second, to a gauge.
     pub(crate) fn weigh_flow(&mut self, gauge: usize, link: usize, weight: f64) {
-        let berth = self.skeleton.berths[link];
-        if (berth.slot as usize) < self.skeleton.branches().start {
-            let edge = self.skeleton.edge_of(berth.slot as usize);
-            self.by_edge[edge][gauge] += weight * f64::from(berth.direction);
+        let stored = self.skeleton.link_slots[link];
+        if (stored.slot as usize) < self.skeleton.branches().start {
+            let edge = self.skeleton.edge_of(stored.slot as usize);
+            self.by_edge[edge][gauge] += weight * f64::from(stored.direction);
         }
     }
 
@@ -182,9 +191,9 @@ impl<'m> Response<'m> {
 
     /// What each gauge gains for a metre of extra loss in a link.
     #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(crate) fn derivatives(&self, tap: Tap) -> [f32; LANES] {
+    pub(crate) fn derivatives(&self, position: LinkPosition) -> [f32; LANES] {
         let (edge, beyond) =
-            (&self.by_edge[tap.edge as usize], &self.by_place[tap.downstream as usize]);
+            (&self.by_edge[position.edge as usize], &self.by_place[position.downstream as usize]);
         lanes(|i| (edge[i] - beyond[i]) as f32)
     }
 }

@@ -2,11 +2,14 @@
 //!
 //! The steps are EPANET's, since tank levels depend on them.
 
+use super::error::SolveError;
 use super::features::{EXTENDED_PERIOD, WithExtendedPeriod};
 use super::links::most_switches;
-use super::rules::{Claim, Moment};
+use super::rules::{ChosenAction, Moment};
+use super::skeleton::Skeleton;
+use super::solver::Solver;
 use super::tanks::Storage;
-use super::{Skeleton, SolveError, Solver};
+use super::{controls, rules};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::{M3S_PER_CFS, Times};
 
@@ -53,7 +56,7 @@ pub struct Simulation<'m> {
     solver: Solver<'m>,
     /// By tank, over the step that is being taken.
     inflows_m3s: &'m mut [f64],
-    claims: &'m mut [Claim],
+    chosen: &'m mut [ChosenAction],
     duration_s: u32,
     time_s: u32,
     /// The times solved since time zero.
@@ -93,7 +96,7 @@ impl<'m> Simulation<'m> {
         Self {
             solver: Solver::layout_with(arena, skeleton, parallel_mains),
             inflows_m3s: arena.take(network.tanks().len()),
-            claims: arena.take(if network.rules().len() > 0 { most_switches(skeleton) } else { 0 }),
+            chosen: arena.take(if network.rules().len() > 0 { most_switches(skeleton) } else { 0 }),
             duration_s: network.options().times.duration_s,
             time_s: 0,
             steps: 0,
@@ -124,7 +127,6 @@ impl<'m> Simulation<'m> {
         (self.time_s, self.steps, self.has_failed) = (0, 0, false);
         self.change_stepping(|it| (it.cuts, it.overdraft) = (0, None));
         self.solver.rewind();
-        self.solver.apply_controls(0, &[]);
     }
 
     /// The time of the last step.
@@ -198,7 +200,7 @@ impl<'m> Simulation<'m> {
 
     fn advance(&mut self) -> Result<(), SolveError> {
         let mut least_steps = self.duration_s / self.longest_step_s();
-        if !self.claims.is_empty() {
+        if !self.chosen.is_empty() {
             least_steps = least_steps.max(self.duration_s / self.rule_step_s() / CHECKS_PER_STEP);
         }
         if least_steps.max(self.steps) >= Self::MAX_STEPS {
@@ -211,7 +213,14 @@ impl<'m> Simulation<'m> {
                 (self.time_s, self.regular_step_s(), self.longest_step_s());
             let to_limit_s = self.step_to_tank_limit_s(regular_s);
             self.pass_time(
-                start_s + self.solver.step_to_control_s(start_s, self.inflows_m3s, to_limit_s),
+                start_s
+                    + controls::step_to_control_s(
+                        &self.solver.links,
+                        &self.solver.newton,
+                        start_s,
+                        self.inflows_m3s,
+                        to_limit_s,
+                    ),
             );
             let is_cut = to_limit_s < regular_s && self.time_s == start_s + to_limit_s;
             let is_new = self.time_s / longest_s > start_s / longest_s;
@@ -251,9 +260,11 @@ impl<'m> Simulation<'m> {
         for tank in Storage::all(self.solver.network()) {
             let inflow_m3s = self.inflows_m3s[tank.index];
             let lasts_s =
-                tank.time_to_limit_s(&self.solver, inflow_m3s).filter(|_| inflow_m3s < 0.0);
-            if lasts_s.is_some_and(|lasts_s| lasts_s < shortest_s) && !tank.is_empty(&self.solver) {
-                tank.empty(&mut self.solver);
+                tank.time_to_limit_s(&self.solver.newton, inflow_m3s).filter(|_| inflow_m3s < 0.0);
+            if lasts_s.is_some_and(|lasts_s| lasts_s < shortest_s)
+                && !tank.is_empty(&self.solver.newton)
+            {
+                tank.empty(&mut self.solver.newton);
                 has_emptied = true;
             }
         }
@@ -296,11 +307,11 @@ impl<'m> Simulation<'m> {
     fn step_to_tank_limit_s(&self, mut step_s: u32) -> u32 {
         for tank in Storage::all(self.solver.network()) {
             let inflow_m3s = self.inflows_m3s[tank.index];
-            let wait_s = match tank.time_to_limit_s(&self.solver, inflow_m3s) {
+            let wait_s = match tank.time_to_limit_s(&self.solver.newton, inflow_m3s) {
                 Some(wait_s) if !self.stepping().has_exact_tanks => libm::round(wait_s) as u32,
                 Some(wait_s) if inflow_m3s < 0.0 => wait_s as u32,
                 // What a tank takes after it is full is spilt.
-                Some(wait_s) if !tank.is_full(&self.solver) => {
+                Some(wait_s) if !tank.is_full(&self.solver.newton) => {
                     (libm::ceil(wait_s) as u32).max(self.shortest_cut_s())
                 }
                 _ => 0,
@@ -312,7 +323,7 @@ impl<'m> Simulation<'m> {
 
     /// Moves the clock and the tanks on, until `end_s` or until a rule acts.
     fn pass_time(&mut self, end_s: u32) {
-        let (has_rules, rule_step_s) = (!self.claims.is_empty(), self.rule_step_s());
+        let (has_rules, rule_step_s) = (!self.chosen.is_empty(), self.rule_step_s());
         let (start_s, is_exact) = (self.time_s, self.stepping().has_exact_tanks);
         while self.time_s < end_s {
             let to_check_s =
@@ -320,16 +331,16 @@ impl<'m> Simulation<'m> {
             let step_s = to_check_s.min(end_s - self.time_s);
             for tank in Storage::all(self.solver.network()) {
                 let inflow_m3s = self.inflows_m3s[tank.index];
-                if tank.is_overdrawn_by(&self.solver, inflow_m3s, step_s) {
+                if tank.is_overdrawn_by(&self.solver.newton, inflow_m3s, step_s) {
                     let overdraft = Overdraft { node: tank.node, time_s: start_s };
                     self.change_stepping(|it| it.overdraft = it.overdraft.or(Some(overdraft)));
                 }
-                tank.fill(&mut self.solver, inflow_m3s, step_s, is_exact);
+                tank.fill(&mut self.solver.newton, inflow_m3s, step_s, is_exact);
             }
             let span_s = [self.time_s + 1, self.time_s + step_s];
             self.time_s += step_s;
             let moment = Moment { span_s, inflows_m3s: self.inflows_m3s };
-            if has_rules && self.solver.apply_rules(&moment, self.claims) {
+            if has_rules && rules::apply(&mut self.solver, &moment, self.chosen) {
                 break;
             }
         }

@@ -11,7 +11,7 @@
 
 use super::sparse::{Analysis, Pattern};
 use crate::memory::{Arena, BlockTooSmall, List};
-use crate::network::{Adjacency, Network};
+use crate::network::{Adjacency, LinkKind, Network, Tank};
 use bytemuck::{Pod, Zeroable};
 use core::ops::Range;
 
@@ -23,7 +23,7 @@ const IN_EDGE: u32 = UNSET - 2;
 /// Where a link is stored. Flow in a slot runs along its edge, or away from the root of its branch.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Berth {
+pub(super) struct LinkSlot {
     pub(super) slot: u32,
     /// 1 if the link points the way of its slot, and -1 if not.
     pub(super) direction: f32,
@@ -43,7 +43,7 @@ pub struct Skeleton<'m> {
     pub(super) adjacency: Adjacency<'m>,
     /// The place of each node.
     pub(super) places: &'m [u32],
-    pub(super) berths: &'m [Berth],
+    pub(super) link_slots: &'m [LinkSlot],
     /// The link in each slot that some source can reach.
     pub(super) slot_links: &'m [u32],
     /// The places of each edge's two ends. An edge's index is also the slot of its first link.
@@ -79,6 +79,19 @@ impl<'m> Skeleton<'m> {
     /// The network that was analysed.
     pub fn network(&self) -> &'m Network<'m> {
         self.network
+    }
+
+    /// Whether the network is plain: pipes that never change their status, and fixed demands.
+    pub(crate) fn is_plain(&self) -> bool {
+        let network = self.network;
+        let is_at_limit = |tank: &Tank| {
+            tank.initial_level_m <= tank.min_level_m || tank.initial_level_m >= tank.max_level_m
+        };
+        network.links().iter().all(|link| link.kind == LinkKind::Pipe)
+            && network.nodes().iter().all(|node| node.emitter_m3s == 0.0)
+            && !network.tanks().any(|(_, tank)| is_at_limit(tank))
+            && network.controls().is_empty()
+            && network.options().pressure_dependence.is_none()
     }
 
     pub(crate) fn adjacency(&self) -> &Adjacency<'m> {
@@ -130,7 +143,7 @@ impl<'m> Skeleton<'m> {
 struct Reduction<'m> {
     adjacency: Adjacency<'m>,
     places: &'m mut [u32],
-    berths: &'m mut [Berth],
+    link_slots: &'m mut [LinkSlot],
     slot_links: &'m mut [u32],
     edge_ends: &'m mut [[u32; 2]],
     layer_starts: List<'m, u32>,
@@ -151,7 +164,7 @@ impl<'m> Reduction<'m> {
         Self {
             adjacency: Adjacency::layout(arena, network),
             places: arena.take(nodes),
-            berths: arena.take(links),
+            link_slots: arena.take(links),
             slot_links: arena.take(links),
             edge_ends: arena.take(links),
             layer_starts: arena.list(links + 1),
@@ -169,23 +182,23 @@ impl<'m> Reduction<'m> {
     fn run(mut self, network: &'m Network<'m>) -> Skeleton<'m> {
         self.adjacency.fill(network.links());
         self.places.fill(UNSET);
-        self.berths.fill(Berth { slot: UNSET, direction: 1.0 });
+        self.link_slots.fill(LinkSlot { slot: UNSET, direction: 1.0 });
         self.find_live_nodes(network);
         self.strip_branches(network);
         self.trace_chains(network);
         let (pattern, rows, kept) = self.place_kept_nodes(network);
-        let chain_slots = self.berth_chains(network, kept);
-        let slots = self.berth_branches(network, kept, chain_slots);
+        let chain_slots = self.slot_chains(network, kept);
+        let slots = self.slot_branches(network, kept, chain_slots);
         let first_island = kept + slots - self.chains.len();
         let islands = self.places.iter_mut().filter(|place| **place == UNSET);
         islands.zip(first_island as u32..).for_each(|(place, next)| *place = next);
-        let island_links = self.berths.iter_mut().filter(|berth| berth.slot == UNSET);
-        island_links.zip(slots as u32..).for_each(|(berth, next)| berth.slot = next);
+        let island_links = self.link_slots.iter_mut().filter(|stored| stored.slot == UNSET);
+        island_links.zip(slots as u32..).for_each(|(stored, next)| stored.slot = next);
         Skeleton {
             network,
             adjacency: self.adjacency,
             places: self.places,
-            berths: self.berths,
+            link_slots: self.link_slots,
             slot_links: &self.slot_links[..slots],
             edge_ends: &self.edge_ends[..self.chains.len()],
             layer_starts: self.layer_starts.into_slice(),
@@ -227,7 +240,7 @@ impl<'m> Reduction<'m> {
             let mut node = leaf;
             while self.degrees[node] == 1 {
                 let Some(link) = self.link_at(node, |slot| slot == UNSET) else { break };
-                self.berths[link].slot = IN_BRANCH;
+                self.link_slots[link].slot = IN_BRANCH;
                 self.degrees[node] = 0;
                 self.nodes.add(node as u32);
                 self.rows[node] = link as u32;
@@ -245,7 +258,7 @@ impl<'m> Reduction<'m> {
 
     fn link_at(&self, node: usize, wanted: impl Fn(u32) -> bool) -> Option<usize> {
         let mut links = self.adjacency.links_at(node).iter().map(|&link| link as usize);
-        links.find(|&link| wanted(self.berths[link].slot))
+        links.find(|&link| wanted(self.link_slots[link].slot))
     }
 
     fn is_kept(&self, node: usize) -> bool {
@@ -255,10 +268,10 @@ impl<'m> Reduction<'m> {
     fn trace_chains(&mut self, network: &Network) {
         for (first_link, link) in network.links().iter().enumerate() {
             let start = link.ends().into_iter().find(|&node| self.is_kept(node));
-            let (Some(start), UNSET) = (start, self.berths[first_link].slot) else { continue };
+            let (Some(start), UNSET) = (start, self.link_slots[first_link].slot) else { continue };
             let (mut next, mut node, mut length) = (Some(first_link), start, 0);
             while let Some(link) = next {
-                self.berths[link].slot = IN_EDGE;
+                self.link_slots[link].slot = IN_EDGE;
                 node = network.links()[link].other_end(node);
                 length += 1;
                 next = if self.is_kept(node) { None } else { self.link_at(node, |s| s == UNSET) };
@@ -294,7 +307,7 @@ impl<'m> Reduction<'m> {
     }
 
     /// Returns the number of slots that the edges take.
-    fn berth_chains(&mut self, network: &Network, kept: usize) -> usize {
+    fn slot_chains(&mut self, network: &Network, kept: usize) -> usize {
         let mut slots = 0;
         self.layer_starts.add(0);
         for layer in 0..self.chains.first().map_or(0, |longest| longest.length) {
@@ -312,7 +325,7 @@ impl<'m> Reduction<'m> {
                     self.places[node] = (kept + slot - edges) as u32;
                     link = self.link_at(node, |slot| slot == IN_EDGE).unwrap_or(link);
                 }
-                self.berth(network, link, slot, node);
+                self.assign_slot(network, link, slot, node);
                 node = network.links()[link].other_end(node);
             }
         }
@@ -320,23 +333,23 @@ impl<'m> Reduction<'m> {
     }
 
     /// Returns the number of slots in all.
-    fn berth_branches(&mut self, network: &Network, kept: usize, first_slot: usize) -> usize {
+    fn slot_branches(&mut self, network: &Network, kept: usize, first_slot: usize) -> usize {
         let count = self.nodes.len();
         self.nodes.reverse();
         self.branch_parents[..count].reverse();
         for index in 0..count {
             let (node, link) = (self.nodes[index] as usize, self.branch_parents[index] as usize);
             let parent = network.links()[link].other_end(node);
-            self.berth(network, link, first_slot + index, parent);
+            self.assign_slot(network, link, first_slot + index, parent);
             self.places[node] = (kept + first_slot + index - self.chains.len()) as u32;
             self.branch_parents[index] = self.places[parent];
         }
         first_slot + count
     }
 
-    fn berth(&mut self, network: &Network, link: usize, slot: usize, upstream: usize) {
+    fn assign_slot(&mut self, network: &Network, link: usize, slot: usize, upstream: usize) {
         let direction = if network.links()[link].from as usize == upstream { 1.0 } else { -1.0 };
-        self.berths[link] = Berth { slot: slot as u32, direction };
+        self.link_slots[link] = LinkSlot { slot: slot as u32, direction };
         self.slot_links[slot] = link as u32;
     }
 }

@@ -101,7 +101,7 @@ fn the_operating_point_is_the_pairs() {
     let layout = |arena: &mut Arena<'static>| Response::layout(arena, skeleton);
     let mut response = Arena::carve(block(Arena::measure(layout)), layout).unwrap();
     response.prepare(solver);
-    let point = response.operating_point(solver, response.tap(0));
+    let point = response.operating_point(solver, response.position(0));
     let junction = solver.network().find_node(b"J").unwrap();
     assert!((50.0 - point.loss_m - solver.head_m(junction).unwrap()).abs() < 1e-9);
     assert!(point.loss_m < 6.0 && (point.gradient * 0.02 / point.loss_m - 1.852).abs() < 1e-5);

@@ -3,10 +3,12 @@
 //! Between steps, every pipe's loss is that of its present flow. So the imbalance of energy is
 //! always known exactly, and a re-solve begins without evaluating anything.
 
-use super::demands::Demands;
+mod boundaries;
+
 use super::devices::Device;
 use super::features::WithChoices;
 use super::friction::{Friction, Law, Laws, Loss};
+use super::loads::Loads;
 use super::outlets::Outlet;
 use super::parallel::Pair;
 use super::skeleton::Skeleton;
@@ -16,8 +18,18 @@ use crate::network::{DEVICES, LinkKind};
 use crate::simd::{LANES, vectorised};
 use core::ops::Range;
 
-/// The error that stands for flows which may be anywhere out of balance, and forces a step.
-pub(super) const UNBALANCED_M: f64 = 1e300;
+#[allow(unused_imports)]
+pub(super) use boundaries::{HOLDING_SLOPE, METRES_PER_M3S, TIE, toward};
+
+/// What has to be worked out again before the state is a solution.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stale {
+    Nothing,
+    BranchHeads,
+    Flows,
+    /// The state is no use even as a start.
+    Everything,
+}
 
 /// The unknowns, by slot and by place.
 pub(super) struct State<'m> {
@@ -29,7 +41,7 @@ pub(super) struct State<'m> {
 
 impl<'m> State<'m> {
     pub(super) fn layout(arena: &mut Arena<'m>, skeleton: &Skeleton) -> Self {
-        let slots = skeleton.berths.len().next_multiple_of(LANES);
+        let slots = skeleton.link_slots.len().next_multiple_of(LANES);
         Self {
             flows_m3s: arena.take(slots),
             losses_m: arena.take(slots),
@@ -60,15 +72,18 @@ pub(super) struct Newton<'m> {
     pub(super) conductances: &'m mut [f64],
     /// By edge: its entry in the matrix.
     pub(super) entries: &'m mut [u32],
-    pub(super) head_changes_m: &'m mut [f64],
+    head_changes_m: &'m mut [f64],
     pub(super) factor: Factor<'m>,
     pub(super) devices: List<'m, Device>,
     pub(super) pairs: WithChoices<List<'m, Pair>>,
     pub(super) outlets: &'m mut [Outlet],
     /// By row and source, if any valve can hold a head: a further right-hand side.
-    pub(super) echoes_m: &'m mut [[f64; 1]],
+    corrections_m: &'m mut [[f64; 1]],
     /// How far the flows are out of balance at the rows, as an error of head.
-    pub(super) mass_error_m: f64,
+    mass_error_m: f64,
+    /// Whether that is known. It is not between a change of flows or statuses and a full step.
+    knows_mass_error: bool,
+    stale: Stale,
 }
 
 impl<'m> Newton<'m> {
@@ -83,7 +98,7 @@ impl<'m> Newton<'m> {
             skeleton,
             friction: Friction::new(skeleton.network.options()),
             state: State::layout(arena, skeleton),
-            laws: arena.take(skeleton.berths.len().div_ceil(LANES)),
+            laws: arena.take(skeleton.link_slots.len().div_ceil(LANES)),
             draws_m3s: arena.take(skeleton.places.len()),
             imbalances: arena.take(skeleton.edges()),
             conductances: arena.take(skeleton.edges()),
@@ -93,8 +108,10 @@ impl<'m> Newton<'m> {
             devices: arena.list(kinds.filter(|kind| !kind.is_pipe()).count()),
             pairs: WithChoices::new(|| arena.list(parallel_mains)),
             outlets: arena.take(if DEVICES { Outlet::all(skeleton).count() } else { 0 }),
-            echoes_m: arena.take(if holds_heads { skeleton.kept } else { 0 }),
-            mass_error_m: UNBALANCED_M,
+            corrections_m: arena.take(if holds_heads { skeleton.kept } else { 0 }),
+            mass_error_m: 0.0,
+            knows_mass_error: false,
+            stale: Stale::Everything,
         }
     }
 
@@ -132,7 +149,46 @@ impl<'m> Newton<'m> {
             pairs.clear();
             other.pairs.items().iter().for_each(|&pair| pairs.add(pair));
         }
-        self.mass_error_m = other.mass_error_m;
+        (self.mass_error_m, self.knows_mass_error) = (other.mass_error_m, other.knows_mass_error);
+        self.stale = other.stale;
+    }
+
+    /// Notes that at least so much is out of date.
+    #[inline]
+    pub(super) fn invalidate(&mut self, stale: Stale) {
+        self.stale = self.stale.max(stale);
+    }
+
+    /// Says what is out of date. Until [`Newton::end_solve`], everything is.
+    pub(super) fn begin_solve(&mut self) -> Stale {
+        core::mem::replace(&mut self.stale, Stale::Everything)
+    }
+
+    pub(super) fn end_solve(&mut self) {
+        self.stale = Stale::Nothing;
+    }
+
+    /// Notes that the flows may be out of balance anywhere, so that only a step can bound the error.
+    pub(super) fn unbalance(&mut self) {
+        self.knows_mass_error = false;
+    }
+
+    /// A node's head in the equations.
+    #[inline]
+    pub(super) fn head_m(&self, node: usize) -> f64 {
+        self.state.heads_m[self.skeleton.places[node] as usize]
+    }
+
+    /// A link's flow in the equations, from its first node to its second.
+    #[inline]
+    pub(super) fn flow_m3s(&self, link: usize) -> f64 {
+        let stored = self.skeleton.link_slots[link];
+        self.state.flows_m3s[stored.slot as usize] * f64::from(stored.direction)
+    }
+
+    pub(super) fn set_source_head_m(&mut self, node: usize, head_m: f64) {
+        self.state.heads_m[self.skeleton.places[node] as usize] = head_m;
+        self.invalidate(Stale::Flows);
     }
 
     pub(super) fn law(&self, slot: usize) -> Law {
@@ -150,10 +206,10 @@ impl<'m> Newton<'m> {
     }
 
     /// Makes the flows in branches and along chains carry the demands.
-    pub(super) fn route(&mut self, demands: &Demands) {
+    pub(super) fn route(&mut self, loads: &Loads) {
         let (skeleton, flows) = (self.skeleton, &mut *self.state.flows_m3s);
         let draws = &mut *self.draws_m3s;
-        draws.copy_from_slice(demands.totals_m3s());
+        draws.copy_from_slice(loads.totals_m3s());
         for (slot, &parent) in skeleton.branches().zip(skeleton.branch_parents).rev() {
             flows[slot] = draws[skeleton.place_of(slot)];
             draws[parent as usize] += flows[slot];
@@ -167,10 +223,10 @@ impl<'m> Newton<'m> {
         }
         if DEVICES {
             for outlet in &mut *self.outlets {
-                outlet.set_demand(demands.reducible_m3s(outlet.row as usize));
+                outlet.set_demand(loads.reducible_m3s(outlet.row as usize));
             }
         }
-        self.mass_error_m = UNBALANCED_M;
+        self.unbalance();
         self.evaluate(0..skeleton.slot_links.len());
     }
 
@@ -201,8 +257,10 @@ impl<'m> Newton<'m> {
 
     /// Sums the energy imbalance over the edges, ready for a step. With mass in balance this bounds
     /// the error in every head, since an imbalance in one edge moves no head by more than itself.
+    /// It is infinite while the balance of mass is not known.
     pub(super) fn imbalance_m(&mut self) -> f64 {
-        let others_m = self.mass_error_m + if DEVICES { self.boundary_imbalance_m() } else { 0.0 };
+        let mass_error_m = if self.knows_mass_error { self.mass_error_m } else { f64::INFINITY };
+        let others_m = mass_error_m + if DEVICES { self.boundary_imbalance_m() } else { 0.0 };
         vectorised(
             #[inline(always)]
             || {
@@ -222,7 +280,7 @@ impl<'m> Newton<'m> {
 
     /// Whether the last step moved a head so far that its rounding, times the conductance of a short
     /// and wide pipe, may have left the flows out of balance.
-    pub(super) fn has_leapt(&self) -> bool {
+    pub(super) fn has_stepped_far(&self) -> bool {
         let rows = self.head_changes_m.iter().zip(&*self.state.heads_m);
         rows.fold(false, |any, (change, head)| any | (change.abs() > 1.0 + 1e-12 * head.abs()))
     }
@@ -268,13 +326,14 @@ impl<'m> Newton<'m> {
     /// Solves the assembled system, and moves the heads, and the flows by a `share` of their change.
     pub(super) fn advance(&mut self, share: f64) {
         self.mass_error_m *= 1.0 - share;
+        self.knows_mass_error |= share == 1.0;
         vectorised(
             #[inline(always)]
             || {
                 self.factor.eliminate();
                 self.factor.back_substitute(self.head_changes_m);
-                if DEVICES && !self.echoes_m.is_empty() {
-                    self.collect_debts();
+                if DEVICES && !self.corrections_m.is_empty() {
+                    self.draw_valve_flows();
                 }
                 let (skeleton, changes) = (self.skeleton, &*self.head_changes_m);
                 add(self.state.heads_m, changes);

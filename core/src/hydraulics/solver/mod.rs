@@ -1,14 +1,23 @@
 //! The steady state of a network at one time.
+//!
+//! The solver has four parts, which own their data and know what of it is out of date: the links,
+//! the loads, the equations and the connectivity. It only coordinates them.
 
-use super::SolveError;
-use super::demands::Demands;
+mod changes;
+mod results;
+
+use super::connectivity::Connectivity;
+use super::controls;
+use super::devices::Regime;
+use super::error::SolveError;
 use super::friction::{CLOSED_SLOPE, Friction, Loss};
-use super::links::{LinkState, Mode, most_switches};
-use super::newton::Newton;
+use super::links::{Links, Mode};
+use super::loads::Loads;
+use super::newton::{Newton, Stale};
 use super::skeleton::Skeleton;
-use super::status::StatusSearch;
-use super::supply::Supply;
-use crate::memory::{Arena, BlockTooSmall, List};
+use super::status::{self, StatusSearch};
+use super::transitions::STARVED_DROP_M;
+use crate::memory::{Arena, BlockTooSmall};
 use crate::network::{DEVICES, Network, NetworkError, positive};
 
 const MAX_ITERATIONS: u32 = 500;
@@ -20,16 +29,10 @@ const UNDAMPED_ITERATIONS: u32 = 12;
 /// A solve this long may have passed through huge flows. Their rounding stays in the differences
 /// between the flows along a chain, which no step corrects.
 const STRAYED_ITERATIONS: u32 = 30;
-
-/// How much of the last solution still holds.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Stale {
-    Nothing,
-    BranchHeads,
-    Flows,
-    Demands,
-    Everything,
-}
+/// An iteration gains nothing if it leaves more than this share of the least imbalance so far.
+const STUCK_SHARE: f64 = 0.9;
+/// The shares of a step that are then taken in turn. They differ, so that no cycle can last.
+const DAMPED_SHARES: [f64; 3] = [0.5, 0.3, 0.1];
 
 /// Solves a network's hydraulics, and solves them again quickly after a change.
 ///
@@ -37,20 +40,13 @@ pub(super) enum Stale {
 /// out of range panics, as a slice does.
 pub struct Solver<'m> {
     pub(super) newton: Newton<'m>,
-    pub(super) links: &'m mut [LinkState],
-    /// The links whose status can change in a run, rising.
-    pub(super) switches: List<'m, u32>,
-    /// The reservoirs and tanks.
-    pub(super) sources: List<'m, u32>,
-    pub(super) demands: Demands<'m>,
-    /// By pattern: its present factor.
-    pub(super) factors: &'m mut [f64],
-    pub(super) supply: Supply<'m>,
+    pub(super) links: Links<'m>,
+    loads: Loads<'m>,
+    connectivity: Connectivity<'m>,
     /// What is wrong with the network itself.
-    pub(super) fault: Option<SolveError>,
-    pub(super) stale: Stale,
+    fault: Option<SolveError>,
     tolerance_m: f64,
-    pub(super) iterations: u32,
+    iterations: u32,
 }
 
 impl<'m> Solver<'m> {
@@ -82,14 +78,10 @@ impl<'m> Solver<'m> {
     ) -> Self {
         Self {
             newton: Newton::layout(arena, skeleton, parallel_mains),
-            links: arena.take(skeleton.berths.len()),
-            switches: arena.list(most_switches(skeleton)),
-            sources: arena.list(skeleton.kept - skeleton.rows),
-            demands: Demands::layout(arena, skeleton),
-            factors: arena.take(skeleton.network.pattern_count()),
-            supply: Supply::layout(arena, skeleton),
+            links: Links::layout(arena, skeleton),
+            loads: Loads::layout(arena, skeleton),
+            connectivity: Connectivity::layout(arena, skeleton.places.len()),
             fault: None,
-            stale: Stale::Everything,
             tolerance_m: Self::DEFAULT_TOLERANCE_M,
             iterations: 0,
         }
@@ -97,12 +89,9 @@ impl<'m> Solver<'m> {
 
     pub(crate) fn start(&mut self) {
         self.newton.start();
-        for (index, _) in self.network().nodes().iter().enumerate().filter(|(_, n)| n.is_source()) {
-            self.sources.add(index as u32);
-        }
-        self.start_links();
+        self.loads.start(self.network());
+        self.fault = self.links.start(&mut self.newton);
         self.rewind();
-        self.apply_controls(0, &[]);
     }
 
     /// The network being solved.
@@ -119,7 +108,7 @@ impl<'m> Solver<'m> {
     pub fn set_tolerance_m(&mut self, tolerance_m: f64) -> Result<(), NetworkError> {
         positive(tolerance_m, "tolerance")?;
         if tolerance_m < self.tolerance_m {
-            self.stale = self.stale.max(Stale::Flows);
+            self.newton.invalidate(Stale::Flows);
         }
         self.tolerance_m = tolerance_m;
         Ok(())
@@ -134,67 +123,45 @@ impl<'m> Solver<'m> {
 
     /// Forgets the last solution, so that the next does not depend on it even in its last digits.
     pub(crate) fn forget(&mut self) {
-        self.stale = Stale::Everything;
+        self.newton.invalidate(Stale::Everything);
     }
 
     /// Becomes an exact copy of another solver of the same layout.
     #[allow(dead_code)]
     pub(crate) fn copy_state_from(&mut self, other: &Solver) {
         self.newton.copy_from(&other.newton);
-        self.links.copy_from_slice(other.links);
-        self.demands.copy_from(&other.demands);
-        self.factors.copy_from_slice(other.factors);
-        self.supply.copy_from(&other.supply);
-        (self.stale, self.tolerance_m, self.iterations) =
-            (other.stale, other.tolerance_m, other.iterations);
-    }
-
-    #[allow(dead_code)]
-    pub(super) fn mode(&self, link: usize) -> Mode {
-        self.links[link].mode
-    }
-
-    /// The links whose status can change in a run, rising.
-    #[allow(dead_code)]
-    pub(super) fn switches(&self) -> &[u32] {
-        &self.switches
-    }
-
-    /// By place: the demands and the draws added to them.
-    #[allow(dead_code)]
-    pub(super) fn fixed_draws_m3s(&self) -> &[f64] {
-        self.demands.totals_m3s()
+        self.links.copy_from(&other.links);
+        self.loads.copy_from(&other.loads);
+        self.connectivity.copy_from(&other.connectivity);
+        (self.tolerance_m, self.iterations) = (other.tolerance_m, other.iterations);
     }
 
     /// Solves for heads and flows, starting from the last ones.
     pub fn solve(&mut self) -> Result<(), SolveError> {
         self.fault.map_or(Ok(()), Err)?;
         self.iterations = 0;
-        let stale = core::mem::replace(&mut self.stale, Stale::Everything);
-        if stale >= Stale::Flows {
-            self.retry_links();
-            match stale {
-                Stale::Everything => self.start_cold(),
-                Stale::Demands => self.newton.route(&self.demands),
-                _ => {}
+        let (stale, has_new_demands) = (self.newton.begin_solve(), self.loads.take_change());
+        if stale >= Stale::Flows || has_new_demands {
+            status::retry_links(&mut self.links, &mut self.newton);
+            if stale == Stale::Everything {
+                self.start_cold();
+            } else if has_new_demands {
+                self.newton.route(&self.loads);
             }
             self.iterate()?;
             self.newton.spread_along_chains();
         }
-        if stale >= Stale::BranchHeads {
+        if stale >= Stale::BranchHeads || has_new_demands {
             self.newton.spread_along_branches();
         }
-        self.stale = Stale::Nothing;
+        self.newton.end_solve();
         self.check_supply()
     }
 
     /// Makes the first step solve a network of linear pipes. That needs no guess of any flow's
     /// direction, and leaves a loop without demand exactly at rest.
     fn start_cold(&mut self) {
-        for index in 0..self.switches.len() {
-            let link = self.switches[index] as usize;
-            self.obey(link, self.order(link), self.links[link].order);
-        }
+        self.links.reset_modes(&mut self.newton);
         let (skeleton, state) = (self.newton.skeleton, &mut self.newton.state);
         let (rows, sources) = state.heads_m[..skeleton.kept].split_at_mut(skeleton.rows);
         rows.fill(sources.iter().copied().fold(f64::MIN, f64::max));
@@ -206,7 +173,7 @@ impl<'m> Solver<'m> {
             }
             self.newton.outlets.iter_mut().for_each(|outlet| outlet.reset());
         }
-        self.newton.route(&self.demands);
+        self.newton.route(&self.loads);
         for (slot, &link) in skeleton.slot_links[..skeleton.branches().start].iter().enumerate() {
             let gradient = self.typical_loss(link as usize).gradient.min(CLOSED_SLOPE);
             let head_m = gradient * self.newton.state.flows_m3s[slot];
@@ -221,26 +188,29 @@ impl<'m> Solver<'m> {
         loop {
             let mut imbalance_m = self.newton.imbalance_m();
             let age = self.iterations - search.last_change.map_or(0, |(_, since)| since);
-            let mut is_stuck =
-                age > UNDAMPED_ITERATIONS && imbalance_m.is_finite() && imbalance_m > 0.9 * least_m;
+            let mut is_stuck = age > UNDAMPED_ITERATIONS
+                && imbalance_m.is_finite()
+                && imbalance_m > STUCK_SHARE * least_m;
             let mut goal_m = self.tolerance_m;
             if is_stuck {
                 goal_m = goal_m.max(self.newton.rounding_m());
             }
             let is_settled = imbalance_m <= goal_m.max(SETTLED_M);
-            if !self.switches.is_empty() && self.review_statuses(&mut search, is_settled) {
+            if !self.links.switches().is_empty()
+                && search.review(&mut self.links, &mut self.newton, self.iterations, is_settled)
+            {
                 (imbalance_m, least_m) = (self.newton.imbalance_m(), f64::INFINITY);
                 (goal_m, is_stuck) = (self.tolerance_m, false);
             }
-            if imbalance_m <= goal_m && (self.iterations == 0 || !self.newton.has_leapt()) {
+            if imbalance_m <= goal_m && (self.iterations == 0 || !self.newton.has_stepped_far()) {
                 if is_rerouted || self.iterations < STRAYED_ITERATIONS {
                     return Ok(());
                 }
-                self.newton.route(&self.demands);
+                self.newton.route(&self.loads);
                 (least_m, is_rerouted) = (f64::INFINITY, true);
                 continue;
             }
-            if self.iterations == MAX_ITERATIONS || !imbalance_m.is_finite() {
+            if self.iterations == MAX_ITERATIONS || imbalance_m.is_nan() {
                 let restless =
                     search.last_change.map(|(link, _)| link).filter(|_| age < MAX_ITERATIONS / 4);
                 return Err(SolveError::NotConverged {
@@ -249,8 +219,60 @@ impl<'m> Solver<'m> {
             }
             least_m = least_m.min(imbalance_m);
             self.newton.assemble();
-            self.newton.advance(if is_stuck { [0.5, 0.3, 0.1][age as usize % 3] } else { 1.0 });
+            self.newton.advance(if is_stuck {
+                DAMPED_SHARES[age as usize % DAMPED_SHARES.len()]
+            } else {
+                1.0
+            });
             self.iterations += 1;
         }
+    }
+
+    /// Checks that the solution meets every demand.
+    #[inline]
+    fn check_supply(&mut self) -> Result<(), SolveError> {
+        self.connectivity.update(&mut self.links, self.loads.sources());
+        let cut_off = self.cut_off_demands().next();
+        self.connectivity.set_demand_cut_off(cut_off.is_some());
+        if let Some((node, demand_m3s)) = cut_off {
+            let link =
+                self.connectivity.barrier(&self.links, &self.newton, node, demand_m3s.signum());
+            return Err(SolveError::CutOff { node, link });
+        }
+        for device in self.newton.devices() {
+            let (link, loss_m) =
+                (device.link as usize, self.newton.state.losses_m[device.slot as usize]);
+            let is_overrun = device.regime == Regime::HoldsFlow && loss_m > STARVED_DROP_M;
+            if is_overrun || self.links[link].mode() == Mode::Forced {
+                return Err(SolveError::Starved { link });
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes back to time zero, and applies the controls that act then.
+    pub(super) fn rewind(&mut self) {
+        self.links.reset_orders(&mut self.newton);
+        for (node, tank) in self.network().tanks() {
+            let head_m = self.network().nodes()[node].elevation_m + tank.initial_level_m;
+            self.newton.set_source_head_m(node, head_m);
+        }
+        self.load(0);
+        self.apply_controls(0, &[]);
+    }
+
+    /// Takes demands, reservoir heads and pump speeds from the patterns at a time since the start.
+    pub(super) fn load(&mut self, time_s: u32) {
+        self.loads.set_time(self.newton.skeleton, time_s);
+        self.connectivity.forget_shed();
+        for (node, head_m) in self.loads.reservoir_heads_m(self.network()) {
+            self.newton.set_source_head_m(node, head_m);
+        }
+        self.links.follow_patterns(&mut self.newton, |pattern| self.loads.pattern_factor(pattern));
+    }
+
+    /// Applies the controls that act at a time, given the last inflows of the tanks.
+    pub(super) fn apply_controls(&mut self, time_s: u32, inflows_m3s: &[f64]) {
+        controls::apply(&mut self.links, &mut self.newton, time_s, inflows_m3s);
     }
 }

@@ -2,30 +2,30 @@
 //!
 //! A valve that holds a head has no law between its flow and its loss. In the matrix it is a fixed
 //! flow, and its held end is tied to a reservoir at the target. What that reservoir supplies in a
-//! step is added to the valve's flow, and so is *owed* by the valve's other end. More solves with
-//! the same factor collect it, which makes the step a true Newton step and keeps the matrix
-//! symmetric.
+//! step is added to the valve's flow, and so has still to be drawn from the valve's other end. More
+//! solves with the same factor draw it (iterative refinement), which makes the step a true Newton
+//! step and keeps the matrix symmetric.
 
-use super::devices::Regime;
-use super::friction::{CLOSED_SLOPE, Loss};
-use super::newton::Newton;
-use super::sparse::{GROUND, INFLOW};
+use super::Newton;
+use crate::hydraulics::devices::Regime;
+use crate::hydraulics::friction::{CLOSED_SLOPE, Loss};
+use crate::hydraulics::sparse::{GROUND, INFLOW};
 
 /// What a flow out of balance counts as, among errors of head: a typical network's resistance.
-pub(super) const METRES_PER_M3S: f64 = 1e3;
+pub(in crate::hydraulics) const METRES_PER_M3S: f64 = 1e3;
 /// The conductance between a held node and its reservoir, in m3/s per m.
-pub(super) const TIE: f64 = 1e9;
+pub(in crate::hydraulics) const TIE: f64 = 1e9;
 /// The gradient of a valve that holds a head. Any would do, but an infinite one could leave a part
 /// of the network with no path to ground.
-pub(super) const HOLDING_SLOPE: f64 = 100.0 * CLOSED_SLOPE;
-/// A debt moves up by one valve of a cascade in each round. Past the plain rounds what is left must
-/// be going round a loop, and is extrapolated.
+pub(in crate::hydraulics) const HOLDING_SLOPE: f64 = 100.0 * CLOSED_SLOPE;
+/// An undrawn flow moves up by one valve of a cascade in each round. Past the plain rounds what is
+/// left must be going round a loop, and is extrapolated.
 const PLAIN_ROUNDS: u32 = 3;
 const MOST_ROUNDS: u32 = 16;
 
 impl Newton<'_> {
     /// Replaces the losses that the slots' own laws give the devices.
-    pub(super) fn evaluate_devices(&mut self) {
+    pub(in crate::hydraulics) fn evaluate_devices(&mut self) {
         for index in 0..self.devices().len() {
             if self.devices[index].regime != Regime::Plain {
                 self.evaluate_device(index);
@@ -33,7 +33,7 @@ impl Newton<'_> {
         }
     }
 
-    pub(super) fn evaluate_device(&mut self, index: usize) {
+    pub(in crate::hydraulics) fn evaluate_device(&mut self, index: usize) {
         let (device, state) = (&self.devices[index], &self.state);
         let slot = device.slot as usize;
         let plain = Loss { head_m: state.losses_m[slot], gradient: state.gradients[slot] };
@@ -74,18 +74,18 @@ impl Newton<'_> {
         }
     }
 
-    /// Collects what the valves that hold heads are owed, by correcting the changes of head.
-    pub(super) fn collect_debts(&mut self) {
+    /// Draws the new flows of the valves that hold heads, by correcting the changes of head.
+    pub(super) fn draw_valve_flows(&mut self) {
         let skeleton = self.skeleton;
         let (mut first_m3s, mut left_m3s) = (0.0, 0.0);
         for device in self.devices.iter_mut() {
-            device.owed_m3s = 0.0;
+            device.undrawn_m3s = 0.0;
             if let Some([held, free]) =
                 device.held_and_free(skeleton.edge_ends[device.slot as usize])
             {
                 let short_m = device.target_m() - self.state.heads_m[held];
-                device.owed_m3s = TIE * (short_m - self.head_changes_m[held]);
-                first_m3s += if free < skeleton.rows { device.owed_m3s.abs() } else { 0.0 };
+                device.undrawn_m3s = TIE * (short_m - self.head_changes_m[held]);
+                first_m3s += if free < skeleton.rows { device.undrawn_m3s.abs() } else { 0.0 };
             }
         }
         for round in 0..MOST_ROUNDS {
@@ -93,44 +93,44 @@ impl Newton<'_> {
             if left_m3s <= (1e-5 * first_m3s).max(1e-14) {
                 break;
             }
-            left_m3s = self.collect_once(round >= PLAIN_ROUNDS);
+            left_m3s = self.draw_once(round >= PLAIN_ROUNDS);
         }
         self.mass_error_m += left_m3s * METRES_PER_M3S;
     }
 
-    /// Draws each debt from its valve's free end. Returns the debts that this runs up in turn.
-    fn collect_once(&mut self, extrapolates: bool) -> f64 {
-        let (skeleton, echoes) = (self.skeleton, &mut *self.echoes_m);
+    /// Draws each undrawn flow from its valve's free end. Returns what other valves then pass too.
+    fn draw_once(&mut self, extrapolates: bool) -> f64 {
+        let (skeleton, corrections) = (self.skeleton, &mut *self.corrections_m);
         let ends = |slot: u32| skeleton.edge_ends[slot as usize];
-        echoes.fill([0.0]);
+        corrections.fill([0.0]);
         for device in &*self.devices {
             if let Some([_, free]) = device.held_and_free(ends(device.slot)) {
-                echoes[free][0] -= device.owed_m3s;
+                corrections[free][0] -= device.undrawn_m3s;
             }
         }
-        echoes[skeleton.rows..].fill([0.0]);
-        self.factor.solve(echoes);
+        corrections[skeleton.rows..].fill([0.0]);
+        self.factor.solve(corrections);
         let (mut along, mut square) = (0.0, 0.0);
         for device in &*self.devices {
             if let Some([held, _]) = device.held_and_free(ends(device.slot)) {
-                let settled_m3s = device.owed_m3s + TIE * echoes[held][0];
-                along += device.owed_m3s * settled_m3s;
+                let settled_m3s = device.undrawn_m3s + TIE * corrections[held][0];
+                along += device.undrawn_m3s * settled_m3s;
                 square += settled_m3s * settled_m3s;
             }
         }
         // The multiple that leaves the least, unless all of it comes back: nothing feeds the valve.
         let is_sound = extrapolates && along > 0.0 && along < 1e4 * square;
         let multiple = if is_sound { along / square } else { 1.0 };
-        for (change, [echo]) in self.head_changes_m.iter_mut().zip(&*echoes) {
-            *change += multiple * echo;
+        for (change, [correction]) in self.head_changes_m.iter_mut().zip(&*corrections) {
+            *change += multiple * correction;
         }
         let mut left_m3s = 0.0;
         for device in self.devices.iter_mut() {
             if let Some([held, free]) = device.held_and_free(ends(device.slot)) {
-                let drawn_m3s = multiple * device.owed_m3s;
+                let drawn_m3s = multiple * device.undrawn_m3s;
                 self.state.flows_m3s[device.slot as usize] += toward(device.regime, drawn_m3s);
-                device.owed_m3s -= drawn_m3s + multiple * TIE * echoes[held][0];
-                left_m3s += if free < skeleton.rows { device.owed_m3s.abs() } else { 0.0 };
+                device.undrawn_m3s -= drawn_m3s + multiple * TIE * corrections[held][0];
+                left_m3s += if free < skeleton.rows { device.undrawn_m3s.abs() } else { 0.0 };
             }
         }
         left_m3s
@@ -145,7 +145,7 @@ impl Newton<'_> {
         }
         for device in &*self.devices {
             let slot = device.slot as usize;
-            let new_m3s = self.state.flows_m3s[slot] + toward(device.regime, device.owed_m3s);
+            let new_m3s = self.state.flows_m3s[slot] + toward(device.regime, device.undrawn_m3s);
             let old_m3s = new_m3s - self.imbalances[slot];
             self.state.flows_m3s[slot] = device.restrain(self.skeleton.network, old_m3s, new_m3s);
             self.mass_error_m += (self.state.flows_m3s[slot] - new_m3s).abs() * METRES_PER_M3S;
@@ -154,6 +154,6 @@ impl Newton<'_> {
 }
 
 /// A flow towards the end that a valve holds, as a flow along the valve.
-pub(super) fn toward(regime: Regime, flow_m3s: f64) -> f64 {
+pub(in crate::hydraulics) fn toward(regime: Regime, flow_m3s: f64) -> f64 {
     if regime == Regime::HoldsInlet { -flow_m3s } else { flow_m3s }
 }

@@ -4,35 +4,35 @@
 //! least margin is further from zero than that, a full solve would find the same sign.
 
 use super::friction::chord_share;
-use super::newton::State;
-use super::solver::Stale;
-use super::{Skeleton, Solver};
+use super::newton::{Stale, State};
+use super::skeleton::Skeleton;
+use super::solver::Solver;
 use crate::memory::Arena;
 use crate::simd::{LANES, lanes, vectorised};
 
-/// A trial that takes more than this is left to a full solve.
+/// A run that takes more than this is left to a full solve.
 const MAX_ITERATIONS: u32 = 30;
 
 /// The least margin of any head, in a solution that is known to within `error_m`.
 #[derive(Clone, Copy)]
-pub(crate) struct Outcome {
+pub(crate) struct LeastMargin {
     pub(crate) margin_m: f64,
     pub(crate) error_m: f64,
 }
 
 /// Changes to a [plain](Skeleton::is_plain) solver's pipes that can be taken back without a solve.
-pub(crate) struct Trial<'m> {
+pub(crate) struct BoundedSolve<'m> {
     skeleton: &'m Skeleton<'m>,
     /// By place.
     floors_m: &'m mut [f64],
     nodes: &'m mut [u32],
     /// The solution to go back to. Its heads are always those of the last change that was kept; the
-    /// rest is saved only when a trial is about to move the flows.
+    /// rest is saved only when a run is about to move the flows.
     kept: State<'m>,
     has_moved: bool,
 }
 
-impl<'m> Trial<'m> {
+impl<'m> BoundedSolve<'m> {
     pub(crate) fn layout(arena: &mut Arena<'m>, skeleton: &'m Skeleton<'m>) -> Self {
         let (floors_m, kept) = (arena.take(skeleton.places.len()), State::layout(arena, skeleton));
         Self {
@@ -58,10 +58,10 @@ impl<'m> Trial<'m> {
         &mut self,
         solver: &mut Solver,
         changed: Option<(usize, f64)>,
-    ) -> Option<Outcome> {
-        solver.stale = solver.stale.max(Stale::Flows);
+    ) -> Option<LeastMargin> {
+        solver.newton.invalidate(Stale::Flows);
         let changed =
-            changed.map(|(link, old_m)| (self.skeleton.berths[link].slot as usize, old_m));
+            changed.map(|(link, old_m)| (self.skeleton.link_slots[link].slot as usize, old_m));
         let mut changed = changed.filter(|&(slot, _)| slot < self.skeleton.branches().start);
         for _ in 0..MAX_ITERATIONS {
             let newton = &mut solver.newton;
@@ -78,7 +78,7 @@ impl<'m> Trial<'m> {
                 newton.spread_along_branches();
                 let margin_m = least_difference(newton.state.heads_m, self.floors_m);
                 if error_m < margin_m.abs() {
-                    return Some(Outcome { margin_m, error_m });
+                    return Some(LeastMargin { margin_m, error_m });
                 }
                 self.save(solver);
             }
@@ -88,7 +88,7 @@ impl<'m> Trial<'m> {
         None
     }
 
-    /// Must come before anything but [`Trial::run`] moves the flows.
+    /// Must come before anything but [`BoundedSolve::run`] moves the flows.
     pub(crate) fn save(&mut self, solver: &Solver) {
         if !core::mem::replace(&mut self.has_moved, true) {
             self.kept.copy_edges_from(&solver.newton.state, self.skeleton);
@@ -123,7 +123,7 @@ impl<'m> Trial<'m> {
 
     /// Goes back to the flows that were kept. The pipes must then get their old sizes again.
     pub(crate) fn undo(&mut self, solver: &mut Solver) {
-        solver.stale = solver.stale.max(Stale::Flows);
+        solver.newton.invalidate(Stale::Flows);
         if core::mem::take(&mut self.has_moved) {
             let (state, rows) = (&mut solver.newton.state, self.skeleton.rows);
             state.copy_edges_from(&self.kept, self.skeleton);

@@ -1,7 +1,11 @@
 //! Reading a solution.
 
 use super::Solver;
-use super::links::Mode;
+use crate::hydraulics::controls;
+use crate::hydraulics::devices::Device;
+use crate::hydraulics::friction::{Law, Loss};
+use crate::hydraulics::links::Mode;
+use crate::hydraulics::transitions::{self, Reading};
 use crate::network::{DEVICES, LinkStatus, bore_area_m2};
 
 impl Solver<'_> {
@@ -13,13 +17,13 @@ impl Solver<'_> {
     /// A node's head, unless it is cut off from every source.
     #[inline]
     pub fn head_m(&self, node: usize) -> Option<f64> {
-        self.supply.has_head(node).then(|| self.raw_head_m(node))
+        self.connectivity.has_head(node).then(|| self.raw_head_m(node))
     }
 
     /// A node's head. Where it is cut off, this is far below zero if there is a demand.
     #[inline]
     pub(crate) fn raw_head_m(&self, node: usize) -> f64 {
-        self.newton.state.heads_m[self.newton.skeleton.places[node] as usize]
+        self.newton.head_m(node)
     }
 
     /// A node's head above its elevation, unless it is cut off from every source.
@@ -33,7 +37,9 @@ impl Solver<'_> {
         for (head_m, &place) in heads_m.iter_mut().zip(self.newton.skeleton.places) {
             *head_m = self.newton.state.heads_m[place as usize];
         }
-        for node in self.supply.headless_nodes() {
+        for node in
+            self.connectivity.cut_off_nodes().filter(|&node| !self.connectivity.has_head(node))
+        {
             if let Some(head_m) = heads_m.get_mut(node) {
                 *head_m = f64::NAN;
             }
@@ -64,8 +70,8 @@ impl Solver<'_> {
             return inflows.sum::<f64>() + 0.0;
         }
         let fixed_m3s = self.full_demand_m3s(node);
-        if !self.supply.is_open(node) {
-            return fixed_m3s - self.demands.reducible_m3s(skeleton.places[node] as usize);
+        if !self.connectivity.is_open(node) {
+            return fixed_m3s - self.loads.reducible_m3s(skeleton.places[node] as usize);
         }
         let outlets = if DEVICES { &*self.newton.outlets } else { &[] };
         let first = outlets.partition_point(|outlet| (outlet.node as usize) < node);
@@ -81,7 +87,7 @@ impl Solver<'_> {
 
     /// Writes the flows of as many links as fit.
     pub fn flows_m3s(&self, flows_m3s: &mut [f64]) {
-        for (flow_m3s, link) in flows_m3s.iter_mut().zip(0..self.links.len()) {
+        for (flow_m3s, link) in flows_m3s.iter_mut().zip(0..self.network().links().len()) {
             *flow_m3s = self.flow_m3s(link);
         }
     }
@@ -89,14 +95,13 @@ impl Solver<'_> {
     /// A link's flow, with the trickle that a closed one passes in the equations.
     #[inline]
     pub(crate) fn raw_flow_m3s(&self, link: usize) -> f64 {
-        let berth = self.newton.skeleton.berths[link];
-        self.newton.state.flows_m3s[berth.slot as usize] * f64::from(berth.direction)
+        self.newton.flow_m3s(link)
     }
 
     /// The speed of the water in a pipe or valve; 0 in a pump.
     #[inline]
     pub fn velocity_ms(&self, link: usize) -> f64 {
-        let area_m2 = bore_area_m2(self.links[link].diameter_m);
+        let area_m2 = bore_area_m2(self.links[link].diameter_m());
         let own_m3s = self.flow_m3s(link) - self.parallel_flow_m3s(link);
         if area_m2 > 0.0 { own_m3s.abs() / area_m2 } else { 0.0 }
     }
@@ -104,22 +109,118 @@ impl Solver<'_> {
     /// The part of a pipe's flow that its parallel main carries, if it has one.
     #[inline]
     pub(crate) fn parallel_flow_m3s(&self, link: usize) -> f64 {
-        self.pair(link).map_or(0.0, |pair| pair.split(self.friction(), self.flow_m3s(link)).1)
+        self.links
+            .pair(&self.newton, link)
+            .map_or(0.0, |pair| pair.split(self.friction(), self.flow_m3s(link)).1)
     }
 
     /// The speed of the water in a pipe's parallel main, if it has one.
     #[allow(dead_code)]
     pub(crate) fn parallel_velocity_ms(&self, link: usize) -> f64 {
-        let area_m2 = self.pair(link).map(|pair| bore_area_m2(pair.diameter_m));
+        let area_m2 = self.links.pair(&self.newton, link).map(|pair| bore_area_m2(pair.diameter_m));
         area_m2.map_or(0.0, |area_m2| self.parallel_flow_m3s(link).abs() / area_m2)
     }
 
     /// A link's state in the solution.
     pub fn status(&self, link: usize) -> LinkStatus {
-        match self.links[link].mode {
+        match self.links[link].mode() {
             Mode::Open | Mode::Forced => LinkStatus::Open,
             Mode::Closed | Mode::Blocked => LinkStatus::Closed,
             Mode::Active => LinkStatus::Active,
         }
+    }
+
+    /// A pump's present speed or a valve's present setting; 0 for a pipe.
+    pub fn setting(&self, link: usize) -> f64 {
+        self.links.order(&self.newton, link).1
+    }
+
+    /// Every junction that has a demand but no open path to a source, in order, with that demand.
+    /// [`SolveError::CutOff`](crate::hydraulics::SolveError::CutOff) names only the first.
+    pub fn cut_off_demands(&self) -> impl Iterator<Item = (usize, f64)> {
+        let demands = self.connectivity.cut_off_nodes().map(|node| (node, self.demand_m3s(node)));
+        demands.filter(|&(_, demand_m3s)| demand_m3s != 0.0)
+    }
+
+    /// What a junction asks for, whatever its pressure or connection, without its emitter.
+    #[inline]
+    pub(crate) fn full_demand_m3s(&self, node: usize) -> f64 {
+        self.loads.totals_m3s()[self.newton.skeleton.places[node] as usize]
+    }
+
+    /// The sum of the demand categories that draw water at the time last loaded.
+    pub(in crate::hydraulics) fn system_demand_m3s(&self) -> f64 {
+        self.loads.system_demand_m3s(self.network())
+    }
+
+    /// Whether water can pass a link in the solution.
+    #[inline]
+    pub(crate) fn carries(&self, link: usize) -> bool {
+        self.links.carries(link)
+    }
+
+    /// Whether any pipe has a parallel main.
+    #[allow(dead_code)]
+    pub(crate) fn has_parallel_mains(&self) -> bool {
+        !self.newton.pairs.items().is_empty()
+    }
+}
+
+/// What the vector lanes need to follow the same rules.
+#[allow(dead_code)]
+impl Solver<'_> {
+    pub(in crate::hydraulics) fn mode(&self, link: usize) -> Mode {
+        self.links[link].mode()
+    }
+
+    pub(in crate::hydraulics) fn switches(&self) -> &[u32] {
+        self.links.switches()
+    }
+
+    pub(in crate::hydraulics) fn may_carry(&self, link: usize) -> bool {
+        self.links.may_carry(link)
+    }
+
+    /// By place: the demands and the draws added to them.
+    pub(in crate::hydraulics) fn fixed_draws_m3s(&self) -> &[f64] {
+        self.loads.totals_m3s()
+    }
+
+    pub(in crate::hydraulics) fn typical_loss(&self, link: usize) -> Loss {
+        self.links.typical_loss(&self.newton, link)
+    }
+
+    pub(in crate::hydraulics) fn law_in_mode(
+        &self,
+        link: usize,
+        mode: Mode,
+    ) -> (Law, Option<Device>) {
+        self.links.law_in_mode(&self.newton, link, mode)
+    }
+
+    pub(in crate::hydraulics) fn mode_after(
+        &self,
+        link: usize,
+        mode: Mode,
+        at: &Reading,
+        checks_all: bool,
+        is_one_by_one: bool,
+    ) -> Mode {
+        transitions::mode_after(
+            &self.links,
+            &self.newton,
+            link,
+            mode,
+            at,
+            checks_all,
+            is_one_by_one,
+        )
+    }
+
+    pub(in crate::hydraulics) fn pressure_control_would_act(
+        &self,
+        head_m: impl Fn(usize) -> f64,
+    ) -> bool {
+        controls::would_act_on_junctions(&self.links, &self.newton, head_m)
     }
 }
