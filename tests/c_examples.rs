@@ -12,6 +12,7 @@ unsafe extern "C" {
     fn batch_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn front_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn generate_example(count: c_int, arguments: *const *const c_char) -> c_int;
+    fn quick_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn simulate_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn size_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn threads_example(count: c_int, arguments: *const *const c_char) -> c_int;
@@ -32,6 +33,7 @@ fn every_example_succeeds() {
     assert_eq!(run(generate_example, &["generate", &town]), 0);
     assert_eq!(run(simulate_example, &["simulate", &town]), 0);
     assert_eq!(run(size_example, &["size", village, &sized]), 0);
+    assert_eq!(run(quick_example, &["quick", village, &sized]), 0);
     assert_eq!(run(batch_example, &["batch", village]), 0);
     assert_eq!(run(threads_example, &["threads", village, "2", "0.1"]), 0);
     assert_eq!(run(front_example, &["front", village, "0.01"]), 0);

@@ -194,6 +194,30 @@ fn c_writes_the_sized_file_that_the_command_does() {
 
 #[test]
 #[ignore = "needs make and valgrind"]
+fn at_most_ten_calls_write_the_sized_file_that_the_command_does() {
+    let scratch = workshop();
+    assert!(scratch.read("quick.c").matches("hydrogen_job_").count() <= 10);
+    let flags = "--min-pressure 25 --effort 0.1";
+    run_c(&scratch, MEMCHECK, "quick", "village.inp c.inp");
+    scratch.run(&format!("optimize village.inp {flags} -o cli.inp")).succeeded();
+    assert_eq!(scratch.read("c.inp"), scratch.read("cli.inp"));
+
+    scratch.run("convert village.inp village.graphml").succeeded();
+    let output = run_c(&scratch, MEMCHECK, "quick", "village.graphml c.inp");
+    let saved = scratch.run("evaluate c.inp --min-pressure 25 --json").succeeded().json();
+    assert_close(&numbers(&output, "cost"), &[saved["cost"].as_f64().unwrap()], 0.0051);
+}
+
+#[test]
+#[ignore = "needs make, g++ and valgrind"]
+fn a_job_explains_each_mistake_and_loses_nothing() {
+    let scratch = workshop();
+    run_c(&scratch, MEMCHECK, "job", "");
+    shell(&scratch, &format!("c++ -x c++ -std=c++11 -O2 {STRICT} -c quick.c"));
+}
+
+#[test]
+#[ignore = "needs make and valgrind"]
 fn c_finds_the_front_that_the_command_does() {
     let scratch = workshop();
     let output = run_c(&scratch, MEMCHECK, "front", "village.inp 0.01");
