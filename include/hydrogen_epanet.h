@@ -1,9 +1,11 @@
 /* A bridge between an open EPANET project and HydroGen. Licence: MIT OR Apache-2.0.
  *
- * It is all in this header, which compiles as C99 and as C++. Link EPANET 2.3.5 or a later release,
- * libhydrogen and the C maths library. The conventions of hydrogen.h hold. In each call, `log` gets
- * the reason for an error, naming the element, as far as it fits; `log_size` may be 0. What EPANET
- * refuses or HydroGen cannot model is HYDROGEN_ERROR_FORMAT. The hgen_ names are private.
+ * It is all in this header, which compiles as C99 and as C++. Link libhydrogen, the C maths
+ * library, and EPANET 2.2, or 2.3.5 or later, whose own headers you compile with. The conventions
+ * of hydrogen.h hold. In each call, `log` gets the reason for an error, naming the element, as far
+ * as it fits; `log_size` may be 0. What EPANET refuses or HydroGen cannot model is
+ * HYDROGEN_ERROR_FORMAT. For the project of ENopen, see hydrogen_enopen.h. The hgen_ and HGEN names
+ * are private.
  */
 #ifndef HYDROGEN_EPANET_H
 #define HYDROGEN_EPANET_H
@@ -15,10 +17,6 @@
 
 #include "epanet2_2.h"
 #include "hydrogen.h"
-
-#ifndef EN_SET_CLOSED
-#error "hydrogen_epanet.h needs the headers of EPANET 2.3.5 or later"
-#endif
 
 // The block that hydrogen_epanet_load needs for the project as it is now.
 static inline int32_t hydrogen_epanet_size(EN_Project project, char *log, size_t log_size,
@@ -38,6 +36,26 @@ static inline int32_t hydrogen_epanet_store(EN_Project project, const hydrogen_n
 
 /* The implementation. Both libraries number units, head loss formulas, link kinds, initial statuses
  * and control triggers alike, so those pass unchanged. */
+
+#ifndef HGEN
+#define HGEN(name) EN_##name
+#endif
+
+// What EPANET 2.3 added, which the headers of 2.2 do not name.
+enum { HGEN_DEMANDPATTERN = 23, HGEN_EMITBACKFLOW = 24, HGEN_PRESS_UNITS = 25 };
+enum { HGEN_GPV_CURVE = 24, HGEN_PCV_CURVE = 25, HGEN_LEAK_AREA = 26, HGEN_LEAK_EXPAN = 27 };
+enum { HGEN_PSI, HGEN_KPA, HGEN_METERS, HGEN_BAR, HGEN_FEET };
+enum { HGEN_PCV = 9, HGEN_CMS = 10 };
+#define HGEN_SET_CLOSED -1e10
+#define HGEN_SET_OPEN 1e10
+
+#ifdef EN_SET_CLOSED
+#define HGEN_IS_2_2 0
+#define HGEN_IS_ENABLED(b, get, index) hgen_int(b, HGEN(get), index)
+#else
+#define HGEN_IS_2_2 1
+#define HGEN_IS_ENABLED(b, get, index) 1
+#endif
 
 // EPANET's functions use the stdcall convention on Windows.
 #ifdef _WIN32
@@ -61,6 +79,7 @@ typedef struct {
     char id[EN_MAXID + 1];
     // The project's units in SI.
     double length_m, diameter_m, flow_m3s, pressure_m, roughness, power_w, emitter_m3s;
+    int pressure_units;
 } hgen_bridge;
 
 static inline void hgen_fail(hgen_bridge *b, int32_t status, const char *reason) {
@@ -109,19 +128,19 @@ static inline int hgen_int(hgen_bridge *b, hgen_get_int *get, int key) {
 
 static inline double hgen_option(hgen_bridge *b, int option) {
     double value = 0;
-    hgen_epanet(b, EN_getoption(b->project, option, &value));
+    hgen_epanet(b, HGEN(getoption)(b->project, option, &value));
     return hgen_tidy(value);
 }
 
 static inline double hgen_node(hgen_bridge *b, int node, int property) {
     double value = 0;
-    hgen_epanet(b, EN_getnodevalue(b->project, node, property, &value));
+    hgen_epanet(b, HGEN(getnodevalue)(b->project, node, property, &value));
     return hgen_tidy(value);
 }
 
 static inline double hgen_link(hgen_bridge *b, int link, int property) {
     double value = 0;
-    hgen_epanet(b, EN_getlinkvalue(b->project, link, property, &value));
+    hgen_epanet(b, HGEN(getlinkvalue)(b->project, link, property, &value));
     return hgen_tidy(value);
 }
 
@@ -142,6 +161,21 @@ static inline void hgen_set_option(hgen_bridge *b, int32_t key, double value) {
     hgen_check(b, hydrogen_network_set_real(b->network, key, value));
 }
 
+// EPANET 2.2 does not tell whether a metric project has metres or kPa. A node's pressure, beside
+// its head and elevation, does; also before any solve, when all heads are 0.
+static inline int hgen_infer_pressure_units(hgen_bridge *b) {
+    const int nodes = hgen_int(b, HGEN(getcount), EN_NODECOUNT);
+    const double gravity = hgen_option(b, EN_SP_GRAVITY), between_units = 3, least_m = 0.01;
+    for (int node = 1; node <= nodes; node++) {
+        const double head_m = hgen_node(b, node, EN_HEAD) - hgen_node(b, node, EN_ELEVATION);
+        if (fabs(head_m) < least_m) continue;
+        const double per_m = hgen_node(b, node, EN_PRESSURE) / (gravity * head_m);
+        return per_m > between_units ? HGEN_KPA : HGEN_METERS;
+    }
+    hgen_refuse(b, "EPANET 2.2 does not tell its pressure units until it has been solved");
+    return HGEN_METERS;
+}
+
 static inline hgen_bridge hgen_open(EN_Project project, char *log, size_t log_size) {
     const double foot = 0.3048, gallon = 0.003785411784, day = 86400, cube = foot * foot * foot;
     const double flows_m3s[] = {
@@ -155,25 +189,31 @@ static inline hgen_bridge hgen_open(EN_Project project, char *log, size_t log_si
     if (log && log_size > 0) *log = '\0';
     EN_getversion(&version);
     if (!project) hgen_check(&b, HYDROGEN_ERROR_NULL);
-    if (version < 20305) hgen_refuse(&b, "the bridge needs EPANET 2.3.5 or later");
+    if (HGEN_IS_2_2 ? version / 100 != 202 : version < 20305)
+        hgen_refuse(&b, "the bridge needs EPANET 2.2, or 2.3.5 or later, and its own headers");
     if (b.status != HYDROGEN_OK) return b;
 
-    hgen_epanet(&b, EN_getflowunits(project, &flow));
-    const int pressure = (int)hgen_option(&b, EN_PRESS_UNITS), is_us = flow < EN_LPS;
-    if (flow > EN_CMS || pressure > EN_FEET) hgen_refuse(&b, "its units are unknown");
+    hgen_epanet(&b, HGEN(getflowunits)(project, &flow));
+    const int is_us = flow < EN_LPS;
+    const int pressure = b.pressure_units = !HGEN_IS_2_2 ? (int)hgen_option(&b, HGEN_PRESS_UNITS)
+                                            : is_us      ? (int)HGEN_PSI
+                                                         : hgen_infer_pressure_units(&b);
+    if (flow > HGEN_CMS || pressure > HGEN_FEET) hgen_refuse(&b, "its units are unknown");
     if (b.status != HYDROGEN_OK) return b;
 
-    // EPANET's own rounded factors.
-    const double psi_m = foot / (0.4333 * hgen_option(&b, EN_SP_GRAVITY));
-    const double pressures_m[] = {psi_m, psi_m / 6.895, 1, psi_m / 0.068948, foot};
+    // EPANET's own rounded factors. The metres of 2.2 are of water, and not of the fluid.
+    const double gravity = hgen_option(&b, EN_SP_GRAVITY), psi_m = foot / (0.4333 * gravity);
+    const double metre_m = HGEN_IS_2_2 ? 1 / gravity : 1;
+    const double pressures_m[] = {psi_m, psi_m / 6.895, metre_m, psi_m / 0.068948, foot};
     b.length_m = is_us ? foot : 1;
     b.diameter_m = is_us ? 0.0254 : 0.001;
     b.flow_m3s = flows_m3s[flow];
     b.pressure_m = pressures_m[pressure];
     b.roughness = (int)hgen_option(&b, EN_HEADLOSSFORM) == EN_DW ? b.length_m : 1;
     b.power_w = is_us ? 745.7 : 1000;
-    // An emitter's coefficient is per psi or per metre, whatever the pressure units are.
-    b.emitter_m3s = b.flow_m3s / pow(is_us ? psi_m : 1, hgen_option(&b, EN_EMITEXPON));
+    // Since 2.3, an emitter's coefficient is per psi or per metre, whatever the pressure units are.
+    const double emitter_m = HGEN_IS_2_2 ? b.pressure_m : is_us ? psi_m : 1;
+    b.emitter_m3s = b.flow_m3s / pow(emitter_m, hgen_option(&b, EN_EMITEXPON));
     return b;
 }
 
@@ -181,31 +221,31 @@ static inline hgen_bridge hgen_open(EN_Project project, char *log, size_t log_si
 // time.
 static inline void hgen_measure(hgen_bridge *b, int32_t *capacity, size_t *scratch_bytes) {
     int longest = 8 * HYDROGEN_MAX_CLAUSES;
-    const int nodes = capacity[HYDROGEN_ITEM_NODE] = hgen_int(b, EN_getcount, EN_NODECOUNT);
-    const int links = capacity[HYDROGEN_ITEM_LINK] = hgen_int(b, EN_getcount, EN_LINKCOUNT);
-    const int patterns = capacity[HYDROGEN_ITEM_PATTERN] = hgen_int(b, EN_getcount, EN_PATCOUNT);
-    const int curves = capacity[HYDROGEN_ITEM_CURVE] = hgen_int(b, EN_getcount, EN_CURVECOUNT);
-    const int rules = capacity[HYDROGEN_ITEM_RULE] = hgen_int(b, EN_getcount, EN_RULECOUNT);
-    capacity[HYDROGEN_ITEM_TANK] = hgen_int(b, EN_getcount, EN_TANKCOUNT);
-    capacity[HYDROGEN_ITEM_CONTROL] = hgen_int(b, EN_getcount, EN_CONTROLCOUNT);
+    const int nodes = capacity[HYDROGEN_ITEM_NODE] = hgen_int(b, HGEN(getcount), EN_NODECOUNT);
+    const int links = capacity[HYDROGEN_ITEM_LINK] = hgen_int(b, HGEN(getcount), EN_LINKCOUNT);
+    const int patterns = capacity[HYDROGEN_ITEM_PATTERN] = hgen_int(b, HGEN(getcount), EN_PATCOUNT);
+    const int curves = capacity[HYDROGEN_ITEM_CURVE] = hgen_int(b, HGEN(getcount), EN_CURVECOUNT);
+    const int rules = capacity[HYDROGEN_ITEM_RULE] = hgen_int(b, HGEN(getcount), EN_RULECOUNT);
+    capacity[HYDROGEN_ITEM_TANK] = hgen_int(b, HGEN(getcount), EN_TANKCOUNT);
+    capacity[HYDROGEN_ITEM_CONTROL] = hgen_int(b, HGEN(getcount), EN_CONTROLCOUNT);
     for (int node = 1; node <= nodes; node++)
-        capacity[HYDROGEN_ITEM_DEMAND] += hgen_int(b, EN_getnumdemands, node);
+        capacity[HYDROGEN_ITEM_DEMAND] += hgen_int(b, HGEN(getnumdemands), node);
     for (int link = 1; link <= links; link++)
-        capacity[HYDROGEN_ITEM_VERTEX] += hgen_int(b, EN_getvertexcount, link);
+        capacity[HYDROGEN_ITEM_VERTEX] += hgen_int(b, HGEN(getvertexcount), link);
     for (int pattern = 1; pattern <= patterns; pattern++) {
-        const int factors = hgen_int(b, EN_getpatternlen, pattern);
+        const int factors = hgen_int(b, HGEN(getpatternlen), pattern);
         capacity[HYDROGEN_ITEM_FACTOR] += factors;
         if (longest < factors) longest = factors;
     }
     for (int curve = 1; curve <= curves; curve++) {
-        const int points = hgen_int(b, EN_getcurvelen, curve);
+        const int points = hgen_int(b, HGEN(getcurvelen), curve);
         capacity[HYDROGEN_ITEM_POINT] += points;
         if (longest < 2 * points) longest = 2 * points;
     }
     for (int rule = 1; rule <= rules; rule++) {
         int premises = 0, thens = 0, elses = 0;
         double priority;
-        hgen_epanet(b, EN_getrule(b->project, rule, &premises, &thens, &elses, &priority));
+        hgen_epanet(b, HGEN(getrule)(b->project, rule, &premises, &thens, &elses, &priority));
         capacity[HYDROGEN_ITEM_PREMISE] += premises;
         capacity[HYDROGEN_ITEM_ACTION] += thens + elses;
     }
@@ -214,11 +254,9 @@ static inline void hgen_measure(hgen_bridge *b, int32_t *capacity, size_t *scrat
 
 static inline void hgen_load_options(hgen_bridge *b) {
     const int options[][2] = {{HYDROGEN_NETWORK_HEAD_LOSS, EN_HEADLOSSFORM},
-                              {HYDROGEN_NETWORK_PRESSURE_UNITS, EN_PRESS_UNITS},
                               {HYDROGEN_NETWORK_SPECIFIC_GRAVITY, EN_SP_GRAVITY},
                               {HYDROGEN_NETWORK_DEMAND_MULTIPLIER, EN_DEMANDMULT},
                               {HYDROGEN_NETWORK_EMITTER_EXPONENT, EN_EMITEXPON},
-                              {HYDROGEN_NETWORK_EMITTER_BACKFLOW, EN_EMITBACKFLOW},
                               {HYDROGEN_NETWORK_CHECK_FREQUENCY, EN_CHECKFREQ},
                               {HYDROGEN_NETWORK_MAX_CHECK, EN_MAXCHECK}};
     const int times[][2] = {{HYDROGEN_NETWORK_HYDRAULIC_STEP_S, EN_HYDSTEP},
@@ -231,18 +269,21 @@ static inline void hgen_load_options(hgen_bridge *b) {
                             {HYDROGEN_NETWORK_DURATION_S, EN_DURATION}};
     int flow = 0, model = EN_DDA;
     double none = 0, full = 0, exponent = 0;
-    hgen_epanet(b, EN_getflowunits(b->project, &flow));
+    hgen_epanet(b, HGEN(getflowunits)(b->project, &flow));
     hgen_set_option(b, HYDROGEN_NETWORK_FLOW_UNITS, flow);
+    hgen_set_option(b, HYDROGEN_NETWORK_PRESSURE_UNITS, b->pressure_units);
+    hgen_set_option(b, HYDROGEN_NETWORK_EMITTER_BACKFLOW,
+                    HGEN_IS_2_2 ? 1 : hgen_option(b, HGEN_EMITBACKFLOW));
     hgen_set_option(b, HYDROGEN_NETWORK_VISCOSITY_M2S,
                     hgen_option(b, EN_SP_VISCOS) * (1.1e-5 * 0.3048 * 0.3048));
     for (size_t i = 0; i < sizeof options / sizeof *options; i++)
         hgen_set_option(b, options[i][0], hgen_option(b, options[i][1]));
     for (size_t i = 0; i < sizeof times / sizeof *times; i++) {
         long seconds = 0;
-        hgen_epanet(b, EN_gettimeparam(b->project, times[i][1], &seconds));
+        hgen_epanet(b, HGEN(gettimeparam)(b->project, times[i][1], &seconds));
         hgen_set_option(b, times[i][0], (double)seconds);
     }
-    hgen_epanet(b, EN_getdemandmodel(b->project, &model, &none, &full, &exponent));
+    hgen_epanet(b, HGEN(getdemandmodel)(b->project, &model, &none, &full, &exponent));
     if (model == EN_PDA) {
         hgen_set_option(b, HYDROGEN_NETWORK_PRESSURE_DRIVEN, 1);
         hgen_set_option(b, HYDROGEN_NETWORK_FULL_DEMAND_PRESSURE_M,
@@ -252,7 +293,7 @@ static inline void hgen_load_options(hgen_bridge *b) {
     }
 
     char lines[3][EN_MAXMSG + 1] = {"", "", ""}, title[256] = "";
-    hgen_epanet(b, EN_gettitle(b->project, lines[0], lines[1], lines[2]));
+    hgen_epanet(b, HGEN(gettitle)(b->project, lines[0], lines[1], lines[2]));
     for (int line = 0; line < 3; line++) {
         if (*lines[line] && *title) strcat(title, "\n");
         strncat(title, lines[line], 80);
@@ -261,18 +302,19 @@ static inline void hgen_load_options(hgen_bridge *b) {
 }
 
 static inline void hgen_load_pattern(hgen_bridge *b, int pattern) {
-    const int factors = hgen_int(b, EN_getpatternlen, pattern);
-    hgen_name(b, "pattern", EN_getpatternid, pattern);
+    const int factors = hgen_int(b, HGEN(getpatternlen), pattern);
+    hgen_name(b, "pattern", HGEN(getpatternid), pattern);
     for (int i = 0; i < factors; i++)
-        hgen_epanet(b, EN_getpatternvalue(b->project, pattern, i + 1, &b->scratch[i]));
+        hgen_epanet(b, HGEN(getpatternvalue)(b->project, pattern, i + 1, &b->scratch[i]));
     hgen_check(b, hydrogen_network_add_pattern(b->network, b->id, b->scratch, factors));
 }
 
 static inline int32_t hgen_link_curve(hgen_bridge *b, int link, int kind) {
-    if (kind != EN_PUMP && kind != EN_GPV && kind != EN_PCV) return HYDROGEN_NONE;
-    const int property = kind == EN_PUMP  ? EN_PUMP_HCURVE
-                         : kind == EN_GPV ? EN_GPV_CURVE
-                                          : EN_PCV_CURVE;
+    if (kind != EN_PUMP && kind != EN_GPV && kind != HGEN_PCV) return HYDROGEN_NONE;
+    const int property = kind == EN_PUMP    ? (int)EN_PUMP_HCURVE
+                         : kind == HGEN_PCV ? (int)HGEN_PCV_CURVE
+                         : HGEN_IS_2_2      ? (int)EN_INITSETTING
+                                            : (int)HGEN_GPV_CURVE;
     return hgen_reference(hgen_link(b, link, property));
 }
 
@@ -280,17 +322,17 @@ static inline int32_t hgen_link_curve(hgen_bridge *b, int link, int kind) {
 // generic.
 static inline void hgen_load_curve(hgen_bridge *b, int curve, int nodes, int links) {
     int is_volume = 0, is_head = 0;
-    const int points = hgen_int(b, EN_getcurvelen, curve);
-    hgen_name(b, "curve", EN_getcurveid, curve);
-    for (int node = nodes - hgen_int(b, EN_getcount, EN_TANKCOUNT) + 1; node <= nodes; node++)
+    const int points = hgen_int(b, HGEN(getcurvelen), curve);
+    hgen_name(b, "curve", HGEN(getcurveid), curve);
+    for (int node = nodes - hgen_int(b, HGEN(getcount), EN_TANKCOUNT) + 1; node <= nodes; node++)
         if ((int)hgen_node(b, node, EN_VOLCURVE) == curve) is_volume = 1;
     for (int link = 1; link <= links; link++) {
-        const int kind = hgen_int(b, EN_getlinktype, link);
-        if (kind != EN_PCV && hgen_link_curve(b, link, kind) == curve) is_head = 1;
+        const int kind = hgen_int(b, HGEN(getlinktype), link);
+        if (kind != HGEN_PCV && hgen_link_curve(b, link, kind) == curve) is_head = 1;
     }
     for (int i = 0; i < points; i++) {
         double *point = &b->scratch[2 * i];
-        hgen_epanet(b, EN_getcurvevalue(b->project, curve, i + 1, &point[0], &point[1]));
+        hgen_epanet(b, HGEN(getcurvevalue)(b->project, curve, i + 1, &point[0], &point[1]));
         // Levels are rounded as the tank's are, so that the curve still spans them.
         if (is_volume)
             point[0] = hgen_tidy_level(point[0]) * b->length_m, point[1] *= pow(b->length_m, 3);
@@ -306,12 +348,13 @@ static inline double hgen_level_m(hgen_bridge *b, int node, int property) {
 static inline void hgen_load_junction(hgen_bridge *b, int node, double elevation_m) {
     hgen_check(b, hydrogen_network_add_junction(b->network, b->id, elevation_m));
     hgen_set(b, HYDROGEN_NODE_EMITTER_M3S, node, hgen_node(b, node, EN_EMITTER) * b->emitter_m3s);
-    for (int demand = 1; demand <= hgen_int(b, EN_getnumdemands, node); demand++) {
+    for (int demand = 1; demand <= hgen_int(b, HGEN(getnumdemands), node); demand++) {
         double base = 0;
         int pattern = 0;
-        hgen_epanet(b, EN_getbasedemand(b->project, node, demand, &base));
-        hgen_epanet(b, EN_getdemandpattern(b->project, node, demand, &pattern));
-        if (pattern == 0) pattern = (int)hgen_option(b, EN_DEMANDPATTERN);
+        hgen_epanet(b, HGEN(getbasedemand)(b->project, node, demand, &base));
+        hgen_epanet(b, HGEN(getdemandpattern)(b->project, node, demand, &pattern));
+        // EPANET 2.2 gives demands the default pattern as it reads them.
+        if (pattern == 0 && !HGEN_IS_2_2) pattern = (int)hgen_option(b, HGEN_DEMANDPATTERN);
         if (base != 0)
             hgen_check(b,
                        hydrogen_network_add_demand(b->network, node, hgen_tidy(base) * b->flow_m3s,
@@ -320,8 +363,8 @@ static inline void hgen_load_junction(hgen_bridge *b, int node, double elevation
 }
 
 static inline void hgen_load_node(hgen_bridge *b, int node) {
-    hgen_name(b, "node", EN_getnodeid, node);
-    const int kind = hgen_int(b, EN_getnodetype, node);
+    hgen_name(b, "node", HGEN(getnodeid), node);
+    const int kind = hgen_int(b, HGEN(getnodetype), node);
     const double elevation_m = hgen_node(b, node, EN_ELEVATION) * b->length_m;
     if (kind == EN_JUNCTION) {
         hgen_load_junction(b, node, elevation_m);
@@ -343,7 +386,7 @@ static inline void hgen_load_node(hgen_bridge *b, int node) {
         hgen_set(b, HYDROGEN_TANK_SPILLS, node, hgen_node(b, node, EN_CANOVERFLOW));
     }
     double x, y;
-    if (EN_getcoord(b->project, node, &x, &y) == 0) {
+    if (HGEN(getcoord)(b->project, node, &x, &y) == 0) {
         hgen_set(b, HYDROGEN_NODE_X, node, x);
         hgen_set(b, HYDROGEN_NODE_Y, node, y);
     }
@@ -354,16 +397,26 @@ static inline double hgen_setting(hgen_bridge *b, int kind, double setting) {
     return hgen_tidy(setting) * (is_pressure ? b->pressure_m : kind == EN_FCV ? b->flow_m3s : 1);
 }
 
+// EPANET 2.2 calls an active valve open, and gives 0 for the setting of one that is held open.
+static inline int hgen_status_in_2_2(hgen_bridge *b, int link, int kind, double setting) {
+    if (setting < -1e6) hgen_refuse(b, "EPANET gives no setting for it");
+    if (setting != 0) return HYDROGEN_ACTIVE;
+    if (kind != EN_PBV && !(kind == EN_TCV && hgen_link(b, link, EN_MINORLOSS) == 0))
+        hgen_refuse(b, "EPANET 2.2 does not tell a valve that is held open from one set to 0");
+    return HYDROGEN_OPEN;
+}
+
 static inline void hgen_load_link(hgen_bridge *b, int link) {
     int from = 0, to = 0;
-    hgen_name(b, "link", EN_getlinkid, link);
-    hgen_epanet(b, EN_getlinknodes(b->project, link, &from, &to));
-    const int kind = hgen_int(b, EN_getlinktype, link), curve = hgen_link_curve(b, link, kind);
+    hgen_name(b, "link", HGEN(getlinkid), link);
+    hgen_epanet(b, HGEN(getlinknodes)(b->project, link, &from, &to));
+    const int kind = hgen_int(b, HGEN(getlinktype), link), curve = hgen_link_curve(b, link, kind);
     const double diameter_m = hgen_link(b, link, EN_DIAMETER) * b->diameter_m;
     const double setting = hgen_setting(b, kind, hgen_link(b, link, EN_INITSETTING));
     int status = (int)hgen_link(b, link, EN_INITSTATUS);
     if (kind <= EN_PIPE) {
-        if (hgen_link(b, link, EN_LEAK_AREA) != 0 || hgen_link(b, link, EN_LEAK_EXPAN) != 0)
+        if (!HGEN_IS_2_2 &&
+            (hgen_link(b, link, HGEN_LEAK_AREA) != 0 || hgen_link(b, link, HGEN_LEAK_EXPAN) != 0))
             hgen_refuse(b, "pipe leakage is not modelled");
         hgen_check(b, hydrogen_network_add_pipe(
                           b->network, b->id, from, to, hgen_link(b, link, EN_LENGTH) * b->length_m,
@@ -377,6 +430,7 @@ static inline void hgen_load_link(hgen_bridge *b, int link) {
                  hgen_reference(hgen_link(b, link, EN_LINKPATTERN)));
         if (setting == 0) status = HYDROGEN_CLOSED;
     } else {
+        if (HGEN_IS_2_2 && status == EN_OPEN) status = hgen_status_in_2_2(b, link, kind, setting);
         // EPANET keeps a GPV's curve as its setting, and calls the valve open when it follows it.
         hgen_check(b, hydrogen_network_add_valve(b->network, b->id, from, to, kind, diameter_m,
                                                  kind == EN_GPV ? 0 : setting, curve));
@@ -384,20 +438,20 @@ static inline void hgen_load_link(hgen_bridge *b, int link) {
     }
     hgen_set(b, HYDROGEN_LINK_MINOR_LOSS, link, hgen_link(b, link, EN_MINORLOSS));
     hgen_set(b, HYDROGEN_LINK_STATUS, link, status);
-    for (int vertex = 1; vertex <= hgen_int(b, EN_getvertexcount, link); vertex++) {
+    for (int vertex = 1; vertex <= hgen_int(b, HGEN(getvertexcount), link); vertex++) {
         double x = 0, y = 0;
-        hgen_epanet(b, EN_getvertex(b->project, link, vertex, &x, &y));
+        hgen_epanet(b, HGEN(getvertex)(b->project, link, vertex, &x, &y));
         hgen_check(b, hydrogen_network_add_vertex(b->network, link, x, y));
     }
 }
 
 // Fills `row` with the link, status and setting of an action that is given as one number.
 static inline void hgen_action(hgen_bridge *b, int link, double setting, double *row) {
-    const int kind = hgen_int(b, EN_getlinktype, link), is_pipe = kind <= EN_PIPE;
-    const int closes = setting <= EN_SET_CLOSED || (is_pipe && setting == 0);
+    const int kind = hgen_int(b, HGEN(getlinktype), link), is_pipe = kind <= EN_PIPE;
+    const int closes = setting <= HGEN_SET_CLOSED || (is_pipe && setting == 0);
     row[0] = link;
     row[1] = closes                              ? HYDROGEN_CLOSED
-             : setting >= EN_SET_OPEN || is_pipe ? HYDROGEN_OPEN
+             : setting >= HGEN_SET_OPEN || is_pipe ? HYDROGEN_OPEN
                                                  : HYDROGEN_ACTIVE;
     row[2] = row[1] == HYDROGEN_ACTIVE ? hgen_setting(b, kind, setting) : 0;
 }
@@ -405,15 +459,19 @@ static inline void hgen_action(hgen_bridge *b, int link, double setting, double 
 static inline void hgen_load_control(hgen_bridge *b, int control) {
     int trigger = 0, link = 0, node = 0;
     double setting = 0, threshold = 0, action[3];
-    if (!hgen_int(b, EN_getcontrolenabled, control)) return;
-    hgen_epanet(b,
-                EN_getcontrol(b->project, control, &trigger, &link, &setting, &node, &threshold));
-    hgen_name(b, "control of link", EN_getlinkid, link);
-    if (hgen_int(b, EN_getlinktype, link) == EN_GPV)
+    if (!HGEN_IS_ENABLED(b, getcontrolenabled, control)) return;
+    hgen_epanet(
+        b, HGEN(getcontrol)(b->project, control, &trigger, &link, &setting, &node, &threshold));
+    hgen_name(b, "control of link", HGEN(getlinkid), link);
+    const int kind = hgen_int(b, HGEN(getlinktype), link);
+    if (kind == EN_GPV)
         hgen_refuse(b, "EPANET does not tell whether it opens or closes a GPV; use a rule instead");
+    if (HGEN_IS_2_2 && kind > EN_PUMP && (setting == 0 || hgen_tidy(setting) == 1))
+        hgen_refuse(b, "EPANET 2.2 does not tell opening or closing a valve from a setting of 1 "
+                       "or 0; use a rule instead");
     hgen_action(b, link, setting, action);
     if (trigger == EN_LOWLEVEL || trigger == EN_HILEVEL) {
-        const int is_junction = hgen_int(b, EN_getnodetype, node) == EN_JUNCTION;
+        const int is_junction = hgen_int(b, HGEN(getnodetype), node) == EN_JUNCTION;
         threshold = hgen_tidy_level(threshold) * (is_junction ? b->pressure_m : b->length_m);
     }
     hgen_check(b, hydrogen_network_add_control(b->network, link, (int32_t)action[1], action[2],
@@ -448,7 +506,7 @@ static inline void hgen_premise(hgen_bridge *b, int rule, int premise, double *r
     const int epanet_or = 3;
     int connective = 0, object = 0, element = 0, variable = 0, relation = 0, status = 0;
     double value = 0;
-    hgen_epanet(b, EN_getpremise(b->project, rule, premise, &connective, &object, &element,
+    hgen_epanet(b, HGEN(getpremise)(b->project, rule, premise, &connective, &object, &element,
                                  &variable, &relation, &status, &value));
     // EN_setpremise takes any numbers.
     if ((unsigned)variable > EN_R_DRAINTIME || variable == EN_R_POWER ||
@@ -464,16 +522,16 @@ static inline void hgen_premise(hgen_bridge *b, int rule, int premise, double *r
     row[3] = relations[relation];
     row[4] = variable == EN_R_STATUS ? statuses[status]
              : variable == EN_R_SETTING
-                 ? hgen_setting(b, hgen_int(b, EN_getlinktype, element), value)
+                 ? hgen_setting(b, hgen_int(b, HGEN(getlinktype), element), value)
                  : value * units[variable];
 }
 
 static inline void hgen_load_rule(hgen_bridge *b, int rule) {
     int premises = 0, given[2] = {0, 0}, kept[2] = {0, 0};
     double priority = 0, *actions = b->scratch + 5 * HYDROGEN_MAX_CLAUSES;
-    if (!hgen_int(b, EN_getruleenabled, rule)) return;
-    hgen_name(b, "rule", EN_getruleID, rule);
-    hgen_epanet(b, EN_getrule(b->project, rule, &premises, &given[0], &given[1], &priority));
+    if (!HGEN_IS_ENABLED(b, getruleenabled, rule)) return;
+    hgen_name(b, "rule", HGEN(getruleID), rule);
+    hgen_epanet(b, HGEN(getrule)(b->project, rule, &premises, &given[0], &given[1], &priority));
     if (premises > HYDROGEN_MAX_CLAUSES || given[0] + given[1] > HYDROGEN_MAX_CLAUSES) {
         hgen_refuse(b, "it has more than HYDROGEN_MAX_CLAUSES premises or actions");
         return;
@@ -483,11 +541,11 @@ static inline void hgen_load_rule(hgen_bridge *b, int rule) {
         for (int action = 1; action <= given[branch]; action++) {
             int link = 0, status = 0;
             double setting = 0;
-            hgen_epanet(b, (branch ? EN_getelseaction : EN_getthenaction)(
+            hgen_epanet(b, (branch ? HGEN(getelseaction) : HGEN(getthenaction))(
                                b->project, rule, action, &link, &status, &setting));
-            if (status == EN_R_IS_OPEN) setting = EN_SET_OPEN;
-            else if (status == EN_R_IS_CLOSED) setting = EN_SET_CLOSED;
-            else if (setting <= EN_MISSING) continue; // ACTIVE without a setting does nothing.
+            if (status == EN_R_IS_OPEN) setting = HGEN_SET_OPEN;
+            else if (status == EN_R_IS_CLOSED) setting = HGEN_SET_CLOSED;
+            else if (setting <= HGEN_SET_CLOSED) continue; // ACTIVE without a setting does nothing.
             hgen_action(b, link, setting, &actions[3 * (kept[0] + kept[1])]);
             kept[branch]++;
         }
@@ -551,13 +609,13 @@ static inline void hgen_store_link(hgen_bridge *b, const hydrogen_network *netwo
                                    const hydrogen_problem *problem, int link, int32_t type,
                                    int writes) {
     char id[EN_MAXID + 1] = "";
-    hgen_name(b, "link", EN_getlinkid, link);
+    hgen_name(b, "link", HGEN(getlinkid), link);
     if (hydrogen_network_get_id(network, HYDROGEN_ITEM_LINK, link, id, sizeof id) ||
         strcmp(id, b->id))
         hgen_fail(b, HYDROGEN_ERROR_STALE, "the network has another link at its index");
     const int role = (int)hgen_ask(b, problem, HYDROGEN_LINK_ROLE, link);
     const int is_built = role == HYDROGEN_SIZED || type != HYDROGEN_NONE;
-    const int kind = hgen_int(b, EN_getlinktype, link);
+    const int kind = hgen_int(b, HGEN(getlinktype), link);
     if (role == HYDROGEN_FIXED) return;
     if (role == HYDROGEN_OPTIONAL ? kind != EN_PIPE : kind > EN_PIPE)
         hgen_fail(b, HYDROGEN_ERROR_STALE, "it has become another kind of link");
@@ -566,13 +624,14 @@ static inline void hgen_store_link(hgen_bridge *b, const hydrogen_network *netwo
             hgen_ask(b, problem, HYDROGEN_TYPE_DIAMETER_M, type) / b->diameter_m;
         const double roughness = hgen_ask(b, problem, HYDROGEN_TYPE_ROUGHNESS, type) / b->roughness;
         if (writes) {
-            hgen_epanet(b, EN_setlinkvalue(b->project, link, EN_DIAMETER, hgen_tidy(diameter)));
-            hgen_epanet(b, EN_setlinkvalue(b->project, link, EN_ROUGHNESS, hgen_tidy(roughness)));
+            hgen_epanet(b, HGEN(setlinkvalue)(b->project, link, EN_DIAMETER, hgen_tidy(diameter)));
+            hgen_epanet(b,
+                        HGEN(setlinkvalue)(b->project, link, EN_ROUGHNESS, hgen_tidy(roughness)));
         }
     }
     if (writes && role == HYDROGEN_OPTIONAL)
         hgen_epanet(
-            b, EN_setlinkvalue(b->project, link, EN_INITSTATUS, is_built ? EN_OPEN : EN_CLOSED));
+            b, HGEN(setlinkvalue)(b->project, link, EN_INITSTATUS, is_built ? EN_OPEN : EN_CLOSED));
 }
 
 static inline int32_t hydrogen_epanet_store(EN_Project project, const hydrogen_network *network,
@@ -587,7 +646,7 @@ static inline int32_t hydrogen_epanet_store(EN_Project project, const hydrogen_n
     if (links < count) hgen_check(&b, HYDROGEN_ERROR_SHORT_BUFFER);
     if (b.status != HYDROGEN_OK) return b.status;
 
-    if (count != hgen_int(&b, EN_getcount, EN_LINKCOUNT) ||
+    if (count != hgen_int(&b, HGEN(getcount), EN_LINKCOUNT) ||
         formula != (int)hgen_option(&b, EN_HEADLOSSFORM))
         hgen_fail(&b, HYDROGEN_ERROR_STALE,
                   "its links or its head loss formula are not the network's");

@@ -44,7 +44,7 @@ pub mod epanet {
     }
 
     #[track_caller]
-    fn assert_heads_agree(output: &str, cases: usize) {
+    pub fn assert_heads_agree(output: &str, cases: usize) {
         let gap_m = |line: &str| line.rsplit(' ').next()?.parse::<f64>().ok();
         let agreeing = output.lines().filter_map(gap_m).filter(|&gap_m| gap_m < 0.001);
         assert_eq!(agreeing.count(), cases, "{output}");
@@ -103,6 +103,85 @@ pub mod epanet {
         run(&scratch, MEMCHECK, "tests/bindings/bridge.c", "edges everything.inp");
         scratch.write("bridge.cpp", "#include <hydrogen_epanet.h>\n");
         shell(&scratch, &format!("{EPANET}; c++ -std=c++11 {STRICT} -I\"$EPANET\" -c bridge.cpp"));
+    }
+}
+
+mod older_epanet {
+    use super::epanet::{EPANET, assert_heads_agree};
+    use super::*;
+
+    const AS_2_3: &str = r#"-L"$EPANET" -Wl,-rpath,"$EPANET""#;
+    /// WNTR ships the library of EPANET 2.2, without headers and under a name that is not its own.
+    const AS_2_2: &str = r#"-DAS_EPANET_2_2 -L. -Wl,-rpath,"$PWD""#;
+    const FIND_2_2: &str = r#"ln -sf "$(python3 -c 'import importlib.util as it
+print(it.find_spec("wntr").submodule_search_locations[0])'
+)/epanet/libepanet/linux-x64/libepanet22.so" libepanet2.so"#;
+
+    /// What `bridge_forms.c` prints: for each file, a line for each kind of project.
+    #[track_caller]
+    fn run(scratch: &Scratch, flags: &str, tool: &str, files: &str) -> String {
+        let examples = project("c-examples").display().to_string();
+        let script = format!(
+            r#"{EPANET}; {FIND_2_2}
+            cc -std=c99 -g {STRICT} -I"$EPANET" -I'{examples}' bridge_forms.c \
+                "$PREFIX/lib/libhydrogen.a" {flags} -lepanet2 -lm
+            {tool} ./a.out {files}"#
+        );
+        shell(scratch, &script)
+    }
+
+    /// `everything.inp` without what EPANET 2.2 lacks or the bridge must refuse there.
+    fn for_2_2(scratch: &Scratch) -> String {
+        let text = scratch.read("everything.inp");
+        let (before, rest) = text.split_once("RULE Never").unwrap();
+        let text = format!("{before}{}", &rest[rest.find("[TIMES]").unwrap()..]);
+        let dropped = ["DISABLED", "LINK Choke OPEN", "LINK Forced CLOSED"];
+        let lines = text.lines().filter(|line| !dropped.iter().any(|it| line.contains(it)));
+        let text = Vec::from_iter(lines).join("\n").replace("PCV  35  3  Opening", "TCV  35  3");
+        text.replace("TCV  500  8", "TCV  500")
+    }
+
+    #[test]
+    #[ignore = "needs make, EPANET, WNTR, g++ and valgrind"]
+    fn the_project_of_enopen_is_loaded_and_stored() {
+        let scratch = workshop();
+        assert_heads_agree(&run(&scratch, AS_2_3, MEMCHECK, "everything.inp village.inp"), 4);
+        scratch.write("single.cpp", "#include <hydrogen_enopen.h>\n");
+        shell(&scratch, &format!("{EPANET}; c++ -std=c++11 {STRICT} -I\"$EPANET\" -c single.cpp"));
+    }
+
+    #[test]
+    #[ignore = "needs make, EPANET and WNTR"]
+    fn release_2_2_is_loaded_in_each_of_its_units() {
+        let scratch = workshop();
+        let metres = for_2_2(&scratch);
+        let with = |options: &str| metres.replace("[OPTIONS]", &format!("[OPTIONS]\n{options}"));
+        scratch.write("metres.inp", &metres);
+        scratch.write("kpa.inp", with("Pressure KPA"));
+        scratch.write("driven.inp", with("Demand Model PDA\nRequired Pressure 40"));
+        let folder = epyt_networks().join("asce-tf-wdst");
+        let real = format!("'{}'/{{Net1,Net3,Anytown,Balerma,ky1}}.inp", folder.display());
+        let files = format!("metres.inp kpa.inp driven.inp village.inp {real}");
+        assert_heads_agree(&run(&scratch, AS_2_2, "", &files), 18);
+    }
+
+    #[test]
+    #[ignore = "needs make, EPANET and WNTR"]
+    fn what_release_2_2_does_not_tell_is_refused() {
+        let scratch = workshop();
+        let opened = "[CONTROLS]\nLINK Choke OPEN AT TIME 7";
+        scratch.write("opened.inp", for_2_2(&scratch).replace("[CONTROLS]", opened));
+        scratch.write("held.inp", for_2_2(&scratch).replace("[STATUS]", "[STATUS]\nReduce Open"));
+        let flat = "[RESERVOIRS]\nR 0\n[JUNCTIONS]\nJ 0 1\n[PUMPS]\nU R J POWER 1\n";
+        scratch.write("flat.inp", format!("{flat}[OPTIONS]\nUNITS LPS\n"));
+        let output = run(&scratch, AS_2_2, "", "opened.inp flat.inp held.inp");
+        for refusal in ["control of link Choke: EPANET 2.2", "its pressure units", "link Reduce: "]
+        {
+            assert_eq!(output.matches(refusal).count(), 2, "{output}");
+        }
+        let headers_of_2_2 = format!("-DAS_EPANET_2_2 {AS_2_3}");
+        let output = run(&scratch, &headers_of_2_2, "", "village.inp");
+        assert!(output.contains("its own headers"), "{output}");
     }
 }
 
