@@ -2,6 +2,7 @@
 
 use crate::text::fixed;
 use hydrogen_core::network::{FlowUnits, Options, PressureUnits};
+use hydrogen_core::sizing::Quantity;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
@@ -123,6 +124,18 @@ pub(crate) struct Units {
 }
 
 impl Units {
+    pub fn for_quantity(self, quantity: Quantity) -> Shown {
+        match quantity {
+            Quantity::Pressure => self.pressure,
+            Quantity::Length => self.length,
+            Quantity::Diameter => self.diameter,
+            Quantity::Velocity => self.velocity,
+            Quantity::Flow => self.flow,
+            Quantity::Gradient => Shown { name: "m/km", size: 1.0, decimals: 2 },
+            Quantity::Ratio => Shown { name: "", size: 1.0, decimals: 3 },
+        }
+    }
+
     pub fn of(options: &Options) -> Self {
         let units = options.flow_units;
         let either = |us, metric| if units.is_us_customary() { us } else { metric };

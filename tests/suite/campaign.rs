@@ -1,5 +1,7 @@
 //! `campaign`: its rows, resuming, and shards.
 
+mod releases;
+
 use crate::support::{Run, Scratch};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;

@@ -76,7 +76,11 @@ fn the_commands_of_each_page_run() {
 
 #[test]
 fn code_in_other_languages_is_an_excerpt_of_a_file() {
-    let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    let unindented = |text: &str| {
+        // A doctest counts as code.
+        let lines = text.lines().map(|line| line.trim_start_matches("//!").trim());
+        lines.collect::<Vec<_>>().join("\n")
+    };
     let sources = files_in(&project("")).into_iter().filter(|path| !is_markdown(path));
     let sources: Vec<_> =
         sources.filter_map(|path| Some(unindented(&fs::read_to_string(path).ok()?))).collect();

@@ -1,5 +1,7 @@
 //! `optimize` and `evaluate`.
 
+mod problem_file;
+
 use crate::support::{Run, Scratch};
 use serde_json::Value;
 use std::io::{BufRead, BufReader};

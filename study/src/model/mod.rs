@@ -166,14 +166,17 @@ impl Model {
         self.code_page().find(id, |id| self.network().find_link(id))
     }
 
-    /// A link's kind and ID, as in "pump U1".
-    pub(crate) fn link_name(&self, link: usize) -> String {
-        let kind = match self.network().links()[link].kind {
+    pub(crate) fn link_kind(&self, link: usize) -> &'static str {
+        match self.network().links()[link].kind {
             LinkKind::Pump => "pump",
             kind if kind.is_pipe() => "pipe",
             _ => "valve",
-        };
-        format!("{kind} {}", self.link_id(link))
+        }
+    }
+
+    /// A link's kind and ID, as in "pump U1".
+    pub(crate) fn link_name(&self, link: usize) -> String {
+        format!("{} {}", self.link_kind(link), self.link_id(link))
     }
 
     /// Why the hydraulics have no solution, in the names of the file.

@@ -1,6 +1,5 @@
 //! Designs and searches as JSON, in metric units.
 
-use crate::problem::limits::describe;
 use crate::text::{self, tidy};
 use crate::{Record, Study, Summary};
 use hydrogen_core::sizing::Reading;
@@ -99,7 +98,7 @@ impl Study {
 
     fn limit_json(&self, reading: &Reading) -> LimitJson<'_> {
         LimitJson {
-            limit: describe(reading.limit).key,
+            limit: reading.limit.kind().key,
             id: self.place(reading.limit).map(|(_, id)| id),
             time_s: reading.period.time_s,
             load_case: reading.period.load_case.map(|case| self.load_case_name(case)),

@@ -1,11 +1,10 @@
 //! Designs and searches in words and tables, in the units of the network's file.
 
 use crate::error::Error;
-use crate::problem::limits::{Description, Element, describe};
 use crate::text::{Fact, Table, clock, grouped, money};
 use crate::units::{Shown, Units};
 use crate::{Ending, Record, Study, Summary};
-use hydrogen_core::sizing::{Limit, Method, Reading, Size};
+use hydrogen_core::sizing::{Element, Limit, LimitKind, Method, Reading, Size};
 use std::borrow::Cow;
 
 /// How many elements a message names before it counts the rest.
@@ -68,10 +67,12 @@ impl Study {
 
     /// The kind and ID of the element that a limit applies to.
     pub(super) fn place(&self, limit: Limit) -> Option<(&'static str, Cow<'_, str>)> {
-        match describe(limit).element {
-            Element::Junction(node) => Some(("junction", self.model.node_id(node))),
-            Element::Pipe(link) => Some(("pipe", self.model.link_id(link))),
-            Element::Tank(node) => Some(("tank", self.model.node_id(node))),
+        match limit.element() {
+            Element::Node(node) => {
+                let is_tank = self.model.network().nodes()[node].is_source();
+                Some((if is_tank { "tank" } else { "junction" }, self.model.node_id(node)))
+            }
+            Element::Link(link) => Some((self.model.link_kind(link), self.model.link_id(link))),
             Element::Network => None,
         }
     }
@@ -82,8 +83,8 @@ impl Study {
 
     /// What a limit is called, and its unit, fine enough for designs that sit millimetres from it.
     fn limit_name_and_unit(&self, limit: Limit) -> (&'static str, Shown) {
-        let Description { name, unit, .. } = describe(limit);
-        let unit = unit(self.units());
+        let LimitKind { name, quantity, .. } = limit.kind();
+        let unit = self.units().for_quantity(quantity);
         (name, Shown { decimals: unit.decimals + 1, ..unit })
     }
 

@@ -3,7 +3,6 @@
 //! [`ProblemOptions`] name the limits and the side files. A [`Statement`] has those files read, and
 //! is posed on a network as a [`Study`].
 
-pub(crate) mod limits;
 mod options;
 pub(crate) mod side_files;
 mod statement;

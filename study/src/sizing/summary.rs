@@ -3,9 +3,8 @@
 use crate::error::Result;
 use crate::files::block;
 use crate::problem::Study;
-use crate::problem::limits::{Element, describe};
 use hydrogen_core::hydraulics::SolveError;
-use hydrogen_core::sizing::{Evaluator, Problem, Reading, Size};
+use hydrogen_core::sizing::{Element, Evaluator, Problem, Reading, Size};
 use std::collections::BTreeMap;
 
 /// How many of the limits that a design keeps are worth showing, of each kind.
@@ -53,8 +52,8 @@ pub struct BillLine {
     pub cost: f64,
 }
 
-fn kind(reading: &Reading) -> u8 {
-    describe(reading.limit).rank
+fn is_same_kind(a: &Reading, b: &Reading) -> bool {
+    a.limit.kind() == b.limit.kind()
 }
 
 fn lower(least: &mut Option<f64>, value: f64) {
@@ -77,8 +76,7 @@ impl Summary {
         let network = problem.network();
         let mut worst = BTreeMap::new();
         let read = |reading: Reading| {
-            let so_far =
-                worst.entry((kind(&reading), describe(reading.limit).element)).or_insert(reading);
+            let so_far = worst.entry(reading.limit).or_insert(reading);
             if reading.margin() < so_far.margin() {
                 *so_far = reading;
             }
@@ -86,7 +84,7 @@ impl Summary {
         let mut pressures_m = vec![None; network.nodes().len()];
         let mut velocities_ms = vec![0.0_f64; network.links().len()];
         let resilience = evaluator.survey(read, |solver, period| {
-            if period.load_case.is_some() {
+            if !period.is_normal() {
                 return;
             }
             for (node, lowest) in pressures_m.iter_mut().enumerate() {
@@ -98,10 +96,12 @@ impl Summary {
         });
 
         let mut readings: Vec<Reading> = worst.into_values().collect();
-        readings.sort_by(|a, b| kind(a).cmp(&kind(b)).then(a.margin().total_cmp(&b.margin())));
+        for kind in readings.chunk_by_mut(is_same_kind) {
+            kind.sort_by(|a, b| a.margin().total_cmp(&b.margin()));
+        }
         let mut margins_m = vec![None; network.nodes().len()];
         for reading in &readings {
-            if let Element::Junction(node) | Element::Tank(node) = describe(reading.limit).element {
+            if let Element::Node(node) = reading.limit.element() {
                 lower(&mut margins_m[node], reading.margin());
             }
         }
@@ -128,7 +128,7 @@ impl Summary {
 
     /// The limits that are missed, and then the few of each kind that are kept most narrowly.
     pub fn tightest(&self) -> impl Iterator<Item = &Reading> {
-        let kinds = self.readings.chunk_by(|a, b| kind(a) == kind(b));
+        let kinds = self.readings.chunk_by(is_same_kind);
         let kept = kinds.flat_map(|readings| {
             readings.iter().take(TIGHTEST_OF_A_KIND).filter(|reading| !reading.is_violated())
         });

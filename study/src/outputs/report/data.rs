@@ -4,12 +4,11 @@ use super::Report;
 use crate::outputs::map::legend::{self, Legend};
 use crate::outputs::map::svg::Symbol;
 use crate::outputs::map::{Map, Point};
-use crate::problem::limits::{Element, describe};
 use crate::text::{Fact, Table};
 use crate::units::{Shown, Units};
 use crate::{Study, Summary};
 use hydrogen_core::network::{LinkKind, LinkStatus, NodeKind};
-use hydrogen_core::sizing::Role;
+use hydrogen_core::sizing::{Element, Role};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::borrow::Cow;
@@ -215,9 +214,9 @@ impl Design {
         let class =
             |&margin_m: &Option<f64>| Some(margins.class_of(margin_m? / units.pressure.size));
         let tightest = summary.listed().map(|reading| {
-            let element = match describe(reading.limit).element {
-                Element::Junction(node) | Element::Tank(node) => json!({ "node": node }),
-                Element::Pipe(link) => json!({ "link": link }),
+            let element = match reading.limit.element() {
+                Element::Node(node) => json!({ "node": node }),
+                Element::Link(link) => json!({ "link": link }),
                 Element::Network => Value::Null,
             };
             (element, reading.is_violated())
