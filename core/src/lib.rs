@@ -31,6 +31,9 @@ pub mod network;
 
 mod random;
 
+#[cfg(test)]
+mod random_models;
+
 mod simd;
 
 pub mod sizing;

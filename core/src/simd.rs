@@ -4,7 +4,7 @@
 //! for AVX2. Rust never fuses or reorders floating-point operations, so both give the same bits.
 
 use bytemuck::{Pod, Zeroable};
-use core::ops::{Add, AddAssign, Mul, Sub};
+use core::ops::{Add, AddAssign, BitAnd, BitOr, BitOrAssign, Mul, Not, Sub};
 
 /// Items that a kernel handles at once.
 pub(crate) const LANES: usize = 8;
@@ -71,6 +71,18 @@ impl Wide {
     pub(crate) fn abs(self) -> Self {
         Self(lanes(|i| self.0[i].abs()))
     }
+
+    /// The greater in each lane; its own where either is NaN.
+    #[inline(always)]
+    pub(crate) fn max(self, other: Self) -> Self {
+        Self(lanes(|i| if other.0[i] > self.0[i] { other.0[i] } else { self.0[i] }))
+    }
+
+    /// The lesser in each lane; its own where either is NaN.
+    #[inline(always)]
+    pub(crate) fn min(self, other: Self) -> Self {
+        Self(lanes(|i| if other.0[i] < self.0[i] { other.0[i] } else { self.0[i] }))
+    }
 }
 
 impl Real for Wide {
@@ -101,5 +113,88 @@ impl AddAssign for Wide {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
+    }
+}
+
+/// Some of the lanes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct LaneSet(u8);
+
+impl LaneSet {
+    pub(crate) const NONE: Self = Self(0);
+    pub(crate) const ALL: Self = {
+        assert!(LANES == u8::BITS as usize);
+        Self(u8::MAX)
+    };
+
+    #[inline(always)]
+    pub(crate) fn of(lane: usize) -> Self {
+        Self(1 << lane)
+    }
+
+    #[inline(always)]
+    pub(crate) fn such_that(test: impl Fn(usize) -> bool) -> Self {
+        let mut bits = 0;
+        for lane in 0..LANES {
+            bits |= u8::from(test(lane)) << lane;
+        }
+        Self(bits)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has(self, lane: usize) -> bool {
+        self.0 >> lane & 1 != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
+        let mut bits = self.0;
+        core::iter::from_fn(move || {
+            let lane = (bits != 0).then_some(bits.trailing_zeros() as usize % LANES);
+            bits &= bits.wrapping_sub(1);
+            lane
+        })
+    }
+
+    /// `inside` in these lanes, and `outside` in the others.
+    #[inline(always)]
+    pub(crate) fn select(self, inside: Wide, outside: Wide) -> Wide {
+        let bits = u64::from(self.0);
+        Wide(lanes(|i| if bits & 1 << i != 0 { inside.0[i] } else { outside.0[i] }))
+    }
+}
+
+impl BitAnd for LaneSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for LaneSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for LaneSet {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl Not for LaneSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
     }
 }

@@ -21,10 +21,10 @@ mod connectivity;
 mod controls;
 mod curve;
 mod devices;
-mod ensemble;
 mod error;
 mod features;
 mod friction;
+mod lanes;
 mod links;
 mod loads;
 mod newton;
@@ -42,11 +42,12 @@ mod tanks;
 mod transitions;
 
 pub(crate) use bounded::{BoundedSolve, LeastMargin};
-pub(crate) use ensemble::Ensemble;
 pub use error::SolveError;
 #[allow(unused_imports)]
 pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
+#[allow(unused_imports)]
+pub(crate) use lanes::{AvailableDraw, DesignLanes as Ensemble, DrawSearch, ScenarioLanes};
 pub(crate) use response::{LinkPosition, OperatingPoint, Response};
 pub use simulation::{Overdraft, Simulation, Step};
 pub use skeleton::Skeleton;

@@ -6,7 +6,7 @@
 
 use super::pattern::{LISTED_LENGTH, Pattern, RowWalk, listed_updates};
 use crate::memory::Arena;
-use crate::simd::{IS_SMALL_DEVICE, Real, lanes};
+use crate::simd::{IS_SMALL_DEVICE, Real, Wide, lanes};
 use core::ops::Range;
 
 mod panel;
@@ -150,6 +150,30 @@ impl<'m, T: Real> Factor<'m, T> {
                 sum += share * solution[row as usize];
             }
             solution[column] = sum;
+        }
+    }
+}
+
+impl Factor<'_, Wide> {
+    /// Solves in place for another right-hand side in each lane.
+    #[inline(always)]
+    pub(in crate::hydraulics) fn solve(&self, side: &mut [Wide]) {
+        for column in 0..self.size() {
+            let (entries, own) = (self.column(column), side[column]);
+            if own.0.iter().fold(0, |bits, value| bits | value.to_bits()) == 0 {
+                continue;
+            }
+            for (&share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
+                side[row as usize] += share * own;
+            }
+        }
+        for column in (0..self.size()).rev() {
+            let entries = self.column(column);
+            let mut sum = side[column] * self.boundaries[column][GROUND];
+            for (&share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
+                sum += share * side[row as usize];
+            }
+            side[column] = sum;
         }
     }
 }

@@ -1,0 +1,24 @@
+//! [`LANES`](crate::simd::LANES) variants of one network, solved side by side.
+//!
+//! They share the pattern of the matrix, so each step of the sparse factorisation, which has
+//! nothing to vectorise for one variant, becomes a vector operation. No lane's result depends on
+//! another's, even in its last digit. A lane that does not settle is left to a
+//! [`Solver`](super::Solver).
+
+#![allow(dead_code)]
+
+mod base;
+mod designs;
+mod draws;
+mod feeds;
+mod links;
+mod newton;
+mod scenarios;
+mod switches;
+
+pub(crate) use designs::DesignLanes;
+pub(crate) use draws::{AvailableDraw, DrawSearch};
+pub(crate) use scenarios::ScenarioLanes;
+
+#[cfg(test)]
+mod tests;
