@@ -12,11 +12,7 @@ pub fn exercise(bytes: &[u8]) {
     let mut block = Vec::new();
     let network = match read(bytes, &mut block) {
         Ok(network) => network,
-        Err(error) => {
-            // The reader measured the block itself.
-            assert_ne!(error.kind(), DiagnosticKind::BlockTooSmall);
-            return assert!(!error.to_string().ends_with(&NetworkError::Full.to_string()));
-        }
+        Err(first) => return check_errors(bytes, &first),
     };
     let is_inp = !formats::is_graphml(bytes);
     // A number in SI units may have no exact equal in the units of an `.inp` file.
@@ -29,6 +25,20 @@ pub fn exercise(bytes: &[u8]) {
         check_original(&network, bytes);
     }
     solve(&network);
+}
+
+/// Reads on past the first error.
+fn check_errors(bytes: &[u8], first: &Diagnostic) {
+    let Ok(reader) = Reader::new(bytes) else { return };
+    let (mut block, mut errors) = (vec![0; reader.bytes_needed()], Vec::new());
+    let mut refuse = |error: &Diagnostic| errors.push(error.clone());
+    assert!(reader.read_listing_errors(&mut block, &mut |_| {}, &mut refuse).is_none());
+    assert!(errors[0] == *first && errors.len() <= 20);
+    for error in errors {
+        // The reader measured the block itself.
+        assert_ne!(error.kind(), DiagnosticKind::BlockTooSmall);
+        assert!(!error.to_string().ends_with(&NetworkError::Full.to_string()), "{error}");
+    }
 }
 
 /// Reads a file into a block of the size that it asks for.
@@ -61,6 +71,9 @@ fn check_copy(network: &Network, written: &[u8], is_exact: bool) {
     };
     assert_eq!(counts(&copy), counts(network));
     assert_eq!(copy.options().times, network.options().times);
+    for (twin, control) in copy.controls().iter().zip(network.controls()) {
+        assert!(control.node.get().is_some() || twin.threshold == control.threshold);
+    }
     let check = |found: f64, wanted: f64| {
         let slack = if is_exact { 0.0 } else { 1e-15 * wanted.abs() };
         assert!((found - wanted).abs() <= slack.max(1e-300), "{found:e} for {wanted:e}");

@@ -1,6 +1,6 @@
 //! Errors and warnings that say where in a file they arose.
 
-use super::text::{self, Text};
+use super::text::Text;
 use crate::memory::BlockTooSmall;
 use crate::network::NetworkError;
 use core::fmt;
@@ -50,6 +50,9 @@ pub(super) struct Fault<'t> {
 pub(super) type Parsed<'t, T = ()> = Result<T, Fault<'t>>;
 
 impl Cause {
+    pub(super) const NOT_AN_EPANET_ID: Self =
+        Self::Said("EPANET will refuse an ID that has quotes, blanks or over 31 bytes");
+
     pub(super) fn at(self, word: &[u8]) -> Fault<'_> {
         Fault { cause: self, word }
     }
@@ -87,11 +90,19 @@ impl<const N: usize> Excerpt<N> {
     }
 }
 
+/// Whether a diagnostic says that others are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Plain,
+    LastOfKind,
+    LastError,
+}
+
 /// An error or a warning about a file. Its text names the line and the element.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     line: u32,
-    is_last_of_kind: bool,
+    pub(super) ending: Ending,
     is_skipped: bool,
     subject: &'static &'static str,
     id: Excerpt<36>,
@@ -100,6 +111,17 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    pub(super) fn new(line: u32, place: Place, fault: Fault) -> Self {
+        Self {
+            line,
+            subject: place.subject,
+            is_skipped: place.is_skipped,
+            id: Excerpt::of(place.id),
+            word: Excerpt::of(fault.word),
+            ..fault.cause.into()
+        }
+    }
+
     /// The line, counted from 1, unless it is about the whole file.
     pub fn line(&self) -> Option<usize> {
         (self.line > 0).then_some(self.line as usize)
@@ -119,7 +141,13 @@ impl Diagnostic {
 impl From<Cause> for Diagnostic {
     fn from(cause: Cause) -> Self {
         let (id, word) = Default::default();
-        Self { line: 0, is_last_of_kind: false, is_skipped: false, subject: &"", id, word, cause }
+        Self { line: 0, ending: Ending::Plain, is_skipped: false, subject: &"", id, word, cause }
+    }
+}
+
+impl From<BlockTooSmall> for Diagnostic {
+    fn from(error: BlockTooSmall) -> Self {
+        Cause::Block(error).into()
     }
 }
 
@@ -148,7 +176,11 @@ impl fmt::Display for Diagnostic {
             Cause::Block(error) => error.fmt(f),
         }?;
         f.write_str(if self.is_skipped { ", so the row is skipped" } else { "" })?;
-        f.write_str(if self.is_last_of_kind { " (any more like this are not listed)" } else { "" })
+        f.write_str(match self.ending {
+            Ending::Plain => "",
+            Ending::LastOfKind => " (any more like this are not listed)",
+            Ending::LastError => " (any further errors are not listed)",
+        })
     }
 }
 
@@ -169,66 +201,5 @@ pub(super) struct Place<'a> {
 impl<'a> Place<'a> {
     pub(super) fn line_of(part: &'a [u8]) -> Self {
         Self { part, subject: &"", id: &[], is_skipped: false }
-    }
-}
-
-/// Turns faults into diagnostics. Lines are counted only then, which keeps reading fast.
-pub(super) struct Log<'t, 'w> {
-    pub(super) text: &'t [u8],
-    /// The line of the file that `text` starts on.
-    first_line: u32,
-    warn: &'w mut dyn FnMut(&Diagnostic),
-    /// A digest of each cause that was warned of, and how often.
-    counts: heapless::LinearMap<usize, u8, 24>,
-}
-
-impl<'t, 'w> Log<'t, 'w> {
-    const WARNINGS_OF_A_KIND: u8 = 5;
-
-    pub(super) fn new(text: &'t [u8], warn: &'w mut dyn FnMut(&Diagnostic)) -> Self {
-        Self { text, first_line: 1, warn, counts: heapless::LinearMap::new() }
-    }
-
-    /// Runs `read` with a log for `text`, which was decoded from `part` of this one's.
-    pub(super) fn within<T>(
-        &mut self,
-        part: &[u8],
-        text: &[u8],
-        read: impl FnOnce(&mut Log) -> T,
-    ) -> T {
-        read(&mut Log { first_line: self.line_of(part), ..Log::new(text, self.warn) })
-    }
-
-    fn line_of(&self, part: &[u8]) -> u32 {
-        let before = &self.text[..text::offset_in(self.text, part)];
-        let line_ends = memchr::memchr2_iter(b'\n', b'\r', before)
-            .filter(|&at| before[at] == b'\n' || self.text.get(at + 1) != Some(&b'\n'));
-        self.first_line + line_ends.count() as u32
-    }
-
-    #[cold]
-    pub(super) fn error(&self, place: Place, fault: Fault) -> Diagnostic {
-        Diagnostic {
-            line: self.line_of(place.part),
-            subject: place.subject,
-            is_skipped: place.is_skipped,
-            id: Excerpt::of(place.id),
-            word: Excerpt::of(fault.word),
-            ..fault.cause.into()
-        }
-    }
-
-    #[cold]
-    pub(super) fn warn(&mut self, place: Place, fault: Fault) {
-        let kind = match fault.cause {
-            Cause::Said(text) | Cause::Word(text) => text.as_ptr().addr(),
-            _ => 0,
-        };
-        let count = self.counts.get(&kind).map_or(1, |count| count + 1);
-        if count <= Self::WARNINGS_OF_A_KIND && self.counts.insert(kind, count).is_ok() {
-            let is_last_of_kind = count == Self::WARNINGS_OF_A_KIND;
-            let warning = Diagnostic { is_last_of_kind, ..self.error(place, fault) };
-            (self.warn)(&warning);
-        }
     }
 }

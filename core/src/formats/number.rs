@@ -36,9 +36,53 @@ fn short_decimal(word: &[u8]) -> Option<f64> {
     Some(sign * mantissa as f64 / POWERS_OF_TEN[decimals.unwrap_or(0)])
 }
 
+/// A number in C's hexadecimal notation, such as `0x1.8p3`, which EPANET accepts.
+#[cold]
+fn parse_hexadecimal(word: &[u8]) -> Option<f64> {
+    let word = str::from_utf8(word).ok()?;
+    let sign = if word.starts_with('-') { -1.0 } else { 1.0 };
+    let unsigned = word.strip_prefix(['-', '+']).unwrap_or(word);
+    let body = unsigned.strip_prefix('0')?.strip_prefix(['x', 'X'])?;
+    let (digits, exponent) = body.split_once(['p', 'P']).unwrap_or((body, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mut digits = whole.chars().chain(fraction.chars()).map(|digit| digit.to_digit(16));
+    let first = f64::from(digits.next()??);
+    let mantissa = digits.try_fold(first, |sum, digit| Some(16.0 * sum + f64::from(digit?)))?;
+    let exponent = exponent.parse::<i32>().ok()?.saturating_sub(4 * fraction.len().min(999) as i32);
+    Some(sign * libm::scalbn(mantissa, exponent)).filter(|value| value.is_finite())
+}
+
+/// The number before a suffix that has no digits, and whose first byte `may_start` one.
+#[cold]
+pub(super) fn parse_before(word: &[u8], may_start: fn(&u8) -> bool) -> Option<f64> {
+    let (number, suffix) = word.split_at(word.iter().position(may_start)?);
+    parse(number).filter(|_| !suffix.iter().any(u8::is_ascii_digit))
+}
+
+/// Any spelling of a number that an `.inp` file may have, with the warning that it draws.
+#[cold]
+pub(super) fn parse_unusual<'t>(
+    word: &'t [u8],
+    field: &'static str,
+) -> Parsed<'t, (f64, Option<Cause>)> {
+    if let Some(value) = parse(word).or_else(|| parse_hexadecimal(word)) {
+        Ok((value, None))
+    } else if let Some(value) = parse_before(word, |byte| !byte.is_ascii()) {
+        Ok((value, Some(Cause::Word("is read without what follows its digits, as in EPANET"))))
+    } else {
+        let cause = Cause::Word("is read with a decimal comma, which EPANET will refuse");
+        Ok((parse_with_comma(word, field)?, Some(cause)))
+    }
+}
+
+/// The value of a word, if it is a number in any spelling.
+pub(super) fn value_of(word: &[u8]) -> Option<f64> {
+    parse_unusual(word, "").ok().map(|(value, _)| value)
+}
+
 /// A word that [`parse`] refused, if it is a number with a decimal comma and can be nothing else.
 #[cold]
-pub(super) fn parse_with_comma<'t>(word: &'t [u8], field: &'static str) -> Parsed<'t, f64> {
+fn parse_with_comma<'t>(word: &'t [u8], field: &'static str) -> Parsed<'t, f64> {
     let not_a_number = Cause::Expected { field, expected: "a number" }.at(word);
     let mut copy = heapless::Vec::<u8, 40>::from_slice(word).map_err(|_| not_a_number)?;
     let comma = word.iter().position(|&byte| byte == b',').ok_or(not_a_number)?;

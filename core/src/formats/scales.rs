@@ -57,7 +57,7 @@ impl Scales {
             CurveUse::Head => [self.flow, self.length],
             CurveUse::Volume => [self.length, self.volume],
             CurveUse::Efficiency => [self.flow, Unit::ONE],
-            CurveUse::Unused | CurveUse::Percent => [Unit::ONE; 2],
+            _ => [Unit::ONE; 2],
         }
     }
 

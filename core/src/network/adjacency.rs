@@ -1,6 +1,7 @@
 //! The links at each node.
 
-use super::{Link, Network};
+use super::elements::Link;
+use super::model::Network;
 use crate::memory::Arena;
 
 /// Compressed lists of the links that meet at each node.

@@ -1,26 +1,28 @@
 //! Adding to a network and changing it.
 
-use super::validate::{self, finite, positive, require};
-use super::{
-    Action, Control, CurveUse, Demand, Leak, Link, LinkKind, Network, NetworkError, Node, NodeKind,
-    Options, PumpEnergy, Reference, Rule, Span, StoredRule, Tank, Trigger, Vertex,
+use super::bounds::{self, Checked, NetworkError, finite, positive, require};
+use super::elements::{
+    CurveUse, Demand, Leak, Link, LinkKind, Node, NodeKind, PumpEnergy, Reference, Tank,
 };
-
-pub(super) type Edited<T = ()> = Result<T, NetworkError>;
+use super::model::{Network, StoredRule, Vertex};
+use super::names::Span;
+use super::operation::{Action, Control, Rule, Trigger};
+use super::options::Options;
+use super::validate;
 
 impl Network<'_> {
     /// Replaces the settings for the whole network.
-    pub fn set_options(&mut self, options: Options) -> Edited {
+    pub fn set_options(&mut self, options: Options) -> Checked {
         positive(options.specific_gravity, "specific gravity")?;
         positive(options.viscosity_m2s, "viscosity")?;
         positive(options.demand_multiplier, "demand multiplier")?;
-        validate::exponent(options.emitter_exponent, "emitter exponent")?;
+        bounds::exponent(options.emitter_exponent, "emitter exponent")?;
         if let Some(dependence) = options.pressure_dependence {
-            validate::supported(true, "pressure-dependent demand")?;
+            bounds::supported(true, "pressure-dependent demand")?;
             finite(dependence.min_pressure_m, "minimum pressure")?;
             let range_m = dependence.required_pressure_m - dependence.min_pressure_m;
             positive(range_m, "required pressure less the minimum pressure")?;
-            validate::exponent(dependence.exponent, "pressure exponent")?;
+            bounds::exponent(dependence.exponent, "pressure exponent")?;
         }
         validate::times(&options.times)?;
         require(options.check_frequency > 0, "check frequency", "at least 1")?;
@@ -29,19 +31,19 @@ impl Network<'_> {
     }
 
     /// Replaces the title.
-    pub fn set_title(&mut self, title: &[u8]) -> Edited {
+    pub fn set_title(&mut self, title: &[u8]) -> Checked {
         self.title = Span::append(&mut self.text, title)?;
         Ok(())
     }
 
     /// Adds a junction or reservoir and returns its index.
-    pub fn add_node(&mut self, id: &[u8], node: Node) -> Edited<usize> {
+    pub fn add_node(&mut self, id: &[u8], node: Node) -> Checked<usize> {
         require(node.kind != NodeKind::Tank, "node", "a junction or reservoir")?;
         self.push_node(id, node)
     }
 
     /// Adds a tank with its floor at `elevation_m` and returns its node's index.
-    pub fn add_tank(&mut self, id: &[u8], elevation_m: f64, tank: Tank) -> Edited<usize> {
+    pub fn add_tank(&mut self, id: &[u8], elevation_m: f64, tank: Tank) -> Checked<usize> {
         validate::tank(self, &tank)?;
         if self.tanks.room() == 0 {
             return Err(NetworkError::Full);
@@ -55,7 +57,7 @@ impl Network<'_> {
     }
 
     /// Replaces the storage of a tank node.
-    pub fn set_tank(&mut self, node: usize, tank: Tank) -> Edited {
+    pub fn set_tank(&mut self, node: usize, tank: Tank) -> Checked {
         let index = self.tank_index(node).ok_or(NetworkError::BadIndex("tank"))?;
         validate::tank(self, &tank)?;
         self.tanks[index] = tank;
@@ -63,7 +65,7 @@ impl Network<'_> {
         Ok(())
     }
 
-    fn push_node(&mut self, id: &[u8], node: Node) -> Edited<usize> {
+    fn push_node(&mut self, id: &[u8], node: Node) -> Checked<usize> {
         validate::node(self, &node)?;
         self.node_names.add(&mut self.text, id)?;
         self.positions.push([f64::NAN; 2])?;
@@ -71,8 +73,8 @@ impl Network<'_> {
     }
 
     /// Replaces a node with one of the same kind.
-    pub fn set_node(&mut self, index: usize, node: Node) -> Edited {
-        validate::index(index, self.nodes.len(), "node")?;
+    pub fn set_node(&mut self, index: usize, node: Node) -> Checked {
+        bounds::index(index, self.nodes.len(), "node")?;
         require(node.kind == self.nodes[index].kind, "kind of node", "unchanged")?;
         validate::node(self, &node)?;
         self.nodes[index] = node;
@@ -80,20 +82,20 @@ impl Network<'_> {
     }
 
     /// Places a node on the map.
-    pub fn set_position(&mut self, node: usize, position: [f64; 2]) -> Edited {
-        validate::index(node, self.nodes.len(), "node")?;
+    pub fn set_position(&mut self, node: usize, position: [f64; 2]) -> Checked {
+        bounds::index(node, self.nodes.len(), "node")?;
         position.iter().try_for_each(|&value| finite(value, "coordinate"))?;
         self.positions[node] = position;
         Ok(())
     }
 
     /// Adds a demand category to a junction.
-    pub fn add_demand(&mut self, demand: Demand) -> Edited<usize> {
+    pub fn add_demand(&mut self, demand: Demand) -> Checked<usize> {
         if self.nodes.get(demand.node as usize).is_none_or(Node::is_source) {
             return Err(NetworkError::BadIndex("junction"));
         }
         finite(demand.base_m3s, "demand")?;
-        validate::reference(demand.pattern, self.pattern_count(), "pattern")?;
+        bounds::reference(demand.pattern, self.pattern_count(), "pattern")?;
         let index = self.demands.push(demand)?;
         self.join_ring(index);
         Ok(index)
@@ -107,7 +109,7 @@ impl Network<'_> {
     }
 
     /// Adds a pipe, pump or valve and returns its index.
-    pub fn add_link(&mut self, id: &[u8], link: Link) -> Edited<usize> {
+    pub fn add_link(&mut self, id: &[u8], link: Link) -> Checked<usize> {
         validate::link(self, &link)?;
         self.link_names.add(&mut self.text, id)?;
         self.note_use(link.curve, CurveUse::of(link.kind));
@@ -115,8 +117,8 @@ impl Network<'_> {
     }
 
     /// Replaces a link.
-    pub fn set_link(&mut self, index: usize, link: Link) -> Edited {
-        validate::index(index, self.links.len(), "link")?;
+    pub fn set_link(&mut self, index: usize, link: Link) -> Checked {
+        bounds::index(index, self.links.len(), "link")?;
         validate::link(self, &link)?;
         let keeps_leak = link.kind.is_pipe() || self.leak(index) == Leak::default();
         let keeps_energy =
@@ -128,15 +130,15 @@ impl Network<'_> {
     }
 
     /// Adds a bend to the drawing of a link.
-    pub fn add_vertex(&mut self, link: usize, position: [f64; 2]) -> Edited {
-        validate::index(link, self.links.len(), "link")?;
+    pub fn add_vertex(&mut self, link: usize, position: [f64; 2]) -> Checked {
+        bounds::index(link, self.links.len(), "link")?;
         position.iter().try_for_each(|&value| finite(value, "coordinate"))?;
         self.vertices.push(Vertex { link: link as u32, padding: 0, position })?;
         Ok(())
     }
 
     /// Adds a time pattern and returns its index.
-    pub fn add_pattern(&mut self, id: &[u8], factors: &[f64]) -> Edited<usize> {
+    pub fn add_pattern(&mut self, id: &[u8], factors: &[f64]) -> Checked<usize> {
         require(!factors.is_empty(), "number of factors", "at least 1")?;
         factors.iter().try_for_each(|&factor| finite(factor, "pattern factor"))?;
         if factors.len() > self.factors.room() {
@@ -147,8 +149,8 @@ impl Network<'_> {
     }
 
     /// Adds a curve of `[x, y]` points and returns its index.
-    pub fn add_curve(&mut self, id: &[u8], points: &[[f64; 2]]) -> Edited<usize> {
-        validate::points(points)?;
+    pub fn add_curve(&mut self, id: &[u8], points: &[[f64; 2]]) -> Checked<usize> {
+        validate::points(points.iter().copied())?;
         if points.len() > self.points.room() {
             return Err(NetworkError::Full);
         }
@@ -157,18 +159,18 @@ impl Network<'_> {
     }
 
     /// Adds a simple control.
-    pub fn add_control(&mut self, control: Control) -> Edited<usize> {
+    pub fn add_control(&mut self, control: Control) -> Checked<usize> {
         self.check_action(&control.action)?;
         finite(control.threshold, "threshold")?;
         if matches!(control.trigger, Trigger::Below | Trigger::Above) {
-            validate::index(control.node.get().unwrap_or(usize::MAX), self.nodes.len(), "node")?;
+            bounds::index(control.node.get().unwrap_or(usize::MAX), self.nodes.len(), "node")?;
         }
         Ok(self.controls.push(control)?)
     }
 
     /// Adds a copy of a rule.
-    pub fn add_rule(&mut self, rule: Rule) -> Edited<usize> {
-        validate::id(rule.id)?;
+    pub fn add_rule(&mut self, rule: Rule) -> Checked<usize> {
+        bounds::id(rule.id)?;
         finite(rule.priority, "priority")?;
         require(!rule.premises.is_empty(), "number of premises", "at least 1")?;
         rule.premises.iter().try_for_each(|premise| validate::premise(self, premise))?;
@@ -191,9 +193,9 @@ impl Network<'_> {
         Ok(self.rules.push(stored)?)
     }
 
-    pub(super) fn check_action(&self, action: &Action) -> Edited {
-        validate::supported(true, "control or rule")?;
-        validate::index(action.link as usize, self.links.len(), "link")?;
+    pub(super) fn check_action(&self, action: &Action) -> Checked {
+        bounds::supported(true, "control or rule")?;
+        bounds::index(action.link as usize, self.links.len(), "link")?;
         finite(action.setting, "setting")
     }
 }

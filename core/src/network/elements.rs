@@ -1,4 +1,4 @@
-//! Nodes and links.
+//! Nodes and links, and what belongs to them.
 
 use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
 
@@ -230,6 +230,87 @@ impl Link {
     /// The end that is not `node`.
     pub(crate) fn other_end(&self, node: usize) -> usize {
         (self.from ^ self.to) as usize ^ node
+    }
+}
+
+/// The cracks in a pipe, which widen under pressure: the fixed and variable area discharge model of
+/// May (1994), as in EPANET 2.3.
+///
+/// At a pressure head `h`, a metre of pipe loses `0.6 (area + expansion h) sqrt(2 g h)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Leak {
+    /// The area of the openings in a metre of pipe, under no pressure.
+    pub area_m2_per_m: f64,
+    /// What a metre of pressure head adds to that.
+    pub expansion_m_per_m: f64,
+}
+
+impl Leak {
+    /// A leak of this area and expansion.
+    pub fn new(area_m2_per_m: f64, expansion_m_per_m: f64) -> Self {
+        Self { area_m2_per_m, expansion_m_per_m }
+    }
+}
+
+/// What holds for every pump that has no [`PumpEnergy`] of its own. The defaults are EPANET's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Energy {
+    /// From wire to water, as a fraction.
+    pub efficiency: f64,
+    /// The price of energy.
+    pub price_per_kwh: f64,
+    /// Multiplies the price over time.
+    pub price_pattern: Reference,
+    /// The charge on the greatest power that all pumps draw together.
+    pub demand_charge_per_kw: f64,
+}
+
+impl Default for Energy {
+    fn default() -> Self {
+        let price_pattern = Reference::NONE;
+        Self { efficiency: 0.75, price_per_kwh: 0.0, price_pattern, demand_charge_per_kw: 0.0 }
+    }
+}
+
+/// Where one pump departs from the network's [`Energy`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct PumpEnergy {
+    /// Efficiency (percent) against flow (m3/s).
+    pub efficiency_curve: Reference,
+    /// Multiplies the price over time.
+    pub price_pattern: Reference,
+    /// 0 for the network's price.
+    pub price_per_kwh: f64,
+}
+
+/// What a curve's axes measure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, CheckedBitPattern, NoUninit)]
+#[repr(u8)]
+pub(crate) enum CurveUse {
+    /// Nothing in the hydraulics refers to it, so it keeps the numbers of its file.
+    Unused,
+    /// Head against flow.
+    Head,
+    /// Volume against level.
+    Volume,
+    /// Percent against percent.
+    Percent,
+    /// Percent against flow.
+    Efficiency,
+    /// Its file had points out of order, so nothing may refer to it.
+    Unordered,
+    /// A row of it was refused.
+    Unreadable,
+}
+
+impl CurveUse {
+    pub(crate) fn of(kind: LinkKind) -> Self {
+        if kind == LinkKind::Pcv { Self::Percent } else { Self::Head }
     }
 }
 

@@ -1,43 +1,9 @@
 //! The efficiency of pumps, and what their energy costs.
 
-use super::edit::Edited;
-use super::validate::{self, not_negative, positive};
-use super::{CurveUse, LinkKind, Network, NetworkError, Reference};
-use bytemuck::{Pod, Zeroable};
-
-/// What holds for every pump that has no [`PumpEnergy`] of its own. The defaults are EPANET's.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Energy {
-    /// From wire to water, as a fraction.
-    pub efficiency: f64,
-    /// The price of energy.
-    pub price_per_kwh: f64,
-    /// Multiplies the price over time.
-    pub price_pattern: Reference,
-    /// The charge on the greatest power that all pumps draw together.
-    pub demand_charge_per_kw: f64,
-}
-
-impl Default for Energy {
-    fn default() -> Self {
-        let price_pattern = Reference::NONE;
-        Self { efficiency: 0.75, price_per_kwh: 0.0, price_pattern, demand_charge_per_kw: 0.0 }
-    }
-}
-
-/// Where one pump departs from the network's [`Energy`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C)]
-#[non_exhaustive]
-pub struct PumpEnergy {
-    /// Efficiency (percent) against flow (m3/s).
-    pub efficiency_curve: Reference,
-    /// Multiplies the price over time.
-    pub price_pattern: Reference,
-    /// 0 for the network's price.
-    pub price_per_kwh: f64,
-}
+use super::bounds::{self, Checked, NetworkError, not_negative, positive};
+use super::elements::{CurveUse, Energy, LinkKind, PumpEnergy, Reference};
+use super::model::{Network, store};
+use super::validate;
 
 impl Network<'_> {
     /// The efficiency and tariff of pumps in general.
@@ -79,30 +45,30 @@ impl Network<'_> {
     }
 
     /// Replaces the efficiency and tariff of pumps in general.
-    pub fn set_energy(&mut self, energy: Energy) -> Edited {
-        validate::supported(true, "energy of pumps")?;
+    pub fn set_energy(&mut self, energy: Energy) -> Checked {
+        bounds::supported(true, "energy of pumps")?;
         positive(energy.efficiency, "efficiency")?;
         not_negative(energy.price_per_kwh, "price")?;
         not_negative(energy.demand_charge_per_kw, "demand charge")?;
-        validate::reference(energy.price_pattern, self.pattern_count(), "pattern")?;
+        bounds::reference(energy.price_pattern, self.pattern_count(), "pattern")?;
         self.devices.iter_mut().for_each(|devices| devices.energy = energy);
         Ok(())
     }
 
     /// Replaces what is particular to one pump.
-    pub fn set_pump_energy(&mut self, link: usize, energy: PumpEnergy) -> Edited {
+    pub fn set_pump_energy(&mut self, link: usize, energy: PumpEnergy) -> Checked {
         if self.links.get(link).is_none_or(|link| link.kind != LinkKind::Pump) {
             return Err(NetworkError::BadIndex("pump"));
         }
         not_negative(energy.price_per_kwh, "price")?;
-        validate::reference(energy.price_pattern, self.pattern_count(), "pattern")?;
+        bounds::reference(energy.price_pattern, self.pattern_count(), "pattern")?;
         let curve = energy.efficiency_curve;
         let is_head = validate::curve(self, curve, CurveUse::Efficiency).is_err();
         if is_head {
             validate::curve(self, curve, CurveUse::Head)?;
         }
         let slot = self.devices.first_mut().and_then(|it| it.pump_energies.get_mut(link));
-        super::store(slot, energy)?;
+        store(slot, energy)?;
         self.note_use(curve, if is_head { CurveUse::Head } else { CurveUse::Efficiency });
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! IDs, with look-up in constant time.
 
-use super::{NetworkError, validate};
+use super::bounds::{self, NetworkError};
 use crate::memory::{Arena, List};
 use bytemuck::{Pod, Zeroable};
 
@@ -26,7 +26,7 @@ impl Span {
 }
 
 /// One name space: the IDs in order of addition, and an open-addressed table over them.
-pub(super) struct Names<'m> {
+pub(crate) struct Names<'m> {
     spans: List<'m, Span>,
     /// 0, or an index plus 1. The bits that no index needs hold part of the hash, which spares a
     /// large network most comparisons of text, and their cache misses.
@@ -34,7 +34,7 @@ pub(super) struct Names<'m> {
 }
 
 impl<'m> Names<'m> {
-    pub(super) fn layout(arena: &mut Arena<'m>, capacity: usize) -> Self {
+    pub(crate) fn layout(arena: &mut Arena<'m>, capacity: usize) -> Self {
         Self { spans: arena.list(capacity), table: arena.take(capacity.saturating_mul(2) | 1) }
     }
 
@@ -42,12 +42,12 @@ impl<'m> Names<'m> {
         self.spans[index].of(text)
     }
 
-    pub(super) fn find(&self, text: &[u8], id: &[u8]) -> Option<usize> {
+    pub(crate) fn find(&self, text: &[u8], id: &[u8]) -> Option<usize> {
         ((self.table[self.slot(text, id).0] & self.index_mask()) as usize).checked_sub(1)
     }
 
-    pub(super) fn add(&mut self, text: &mut List<u8>, id: &[u8]) -> Result<usize, NetworkError> {
-        validate::id(id)?;
+    pub(crate) fn add(&mut self, text: &mut List<u8>, id: &[u8]) -> Result<usize, NetworkError> {
+        bounds::id(id)?;
         let (slot, tag) = self.slot(text, id);
         if self.table[slot] != 0 {
             return Err(NetworkError::DuplicateId);

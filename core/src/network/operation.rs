@@ -1,6 +1,6 @@
 //! Simple controls and rules: what switches links over time.
 
-use super::{LinkStatus, Reference};
+use super::elements::{LinkStatus, Reference};
 use bytemuck::{CheckedBitPattern, NoUninit};
 
 /// A change to a link.

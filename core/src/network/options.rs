@@ -1,7 +1,6 @@
 //! Settings that hold for a whole network.
 
-use super::units::METRES_PER_FOOT;
-use super::{FlowUnits, PressureUnits};
+use super::units::{FlowUnits, METRES_PER_FOOT, PressureUnits};
 
 /// The friction law of every pipe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! New mains that are laid beside existing pipes.
 
-use super::validate::EPANET_ID_BYTES;
-use super::{Capacity, Link, Network, NetworkError, Rule};
+use super::bounds::{EPANET_ID_BYTES, NetworkError};
+use super::elements::Link;
+use super::model::{Capacity, Network};
 use core::ops::Deref;
 
 /// A new pipe along the route of an existing one.
@@ -147,7 +148,7 @@ impl Network<'_> {
         }
         copy.vertices.extend(&self.vertices)?;
         copy.controls.extend(&self.controls)?;
-        self.rules().try_for_each(|rule: Rule| copy.add_rule(rule).map(drop))?;
+        self.rules().try_for_each(|rule| copy.add_rule(rule).map(drop))?;
         for (copy, devices) in copy.devices.iter_mut().zip(&self.devices) {
             copy.energy = devices.energy;
             copy.leaks.iter_mut().zip(&*devices.leaks).for_each(|(new, old)| *new = *old);

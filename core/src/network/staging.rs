@@ -1,33 +1,13 @@
 //! Building a network piece by piece, as a file reader must: it has no memory of its own in which
 //! to gather a whole pattern, curve or rule first.
 
-use super::edit::Edited;
-use super::validate::{self, finite};
-use super::{Action, LinkKind, Network, Premise, Reference, Span, StoredRule};
+use super::bounds::{self, Checked, finite};
+use super::elements::{CurveUse, Reference};
+use super::model::{Network, StoredRule};
+use super::names::Span;
+use super::operation::{Action, Premise};
+use super::validate;
 use crate::memory::List;
-use bytemuck::{CheckedBitPattern, NoUninit};
-
-/// What a curve's axes measure.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, CheckedBitPattern, NoUninit)]
-#[repr(u8)]
-pub(crate) enum CurveUse {
-    /// Nothing in the hydraulics refers to it, so it keeps the numbers of its file.
-    Unused,
-    /// Head against flow.
-    Head,
-    /// Volume against level.
-    Volume,
-    /// Percent against percent.
-    Percent,
-    /// Percent against flow.
-    Efficiency,
-}
-
-impl CurveUse {
-    pub(crate) fn of(kind: LinkKind) -> Self {
-        if kind == LinkKind::Pcv { Self::Percent } else { Self::Head }
-    }
-}
 
 /// The two kinds of named lists of numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +17,7 @@ pub(crate) enum Series {
 }
 
 /// Gives each span its place in `pool`, and empties it for filling.
-fn arrange<T: Copy>(spans: &mut [Span], pool: &mut List<T>, blank: T) -> Edited {
+fn arrange<T: Copy>(spans: &mut [Span], pool: &mut List<T>, blank: T) -> Checked {
     for span in spans {
         span.start = pool.len() as u32;
         for _ in 0..core::mem::take(&mut span.len) {
@@ -58,26 +38,33 @@ impl Network<'_> {
         }
     }
 
+    /// Marks a curve that was not read whole.
+    pub(crate) fn rule_out_curve(&mut self, curve: usize, reason: CurveUse) {
+        self.curve_uses[curve] = reason;
+    }
+
     /// Converts a curve's points when it is first put to use.
     pub(crate) fn convert_curve(
         &mut self,
         curve: usize,
         purpose: CurveUse,
         convert: impl Fn([f64; 2]) -> [f64; 2],
-    ) -> Edited {
+    ) -> Checked {
         if self.curve_uses[curve] != CurveUse::Unused {
             return Ok(());
         }
-        self.curve_uses[curve] = purpose;
         let Span { start, len } = self.curves[curve];
         let points = &mut self.points[start as usize..][..len as usize];
+        // A curve that the new units would spoil is left as it was.
+        validate::points(points.iter().map(|&point| convert(point)))?;
         points.iter_mut().for_each(|point| *point = convert(*point));
-        validate::points(points)
+        self.curve_uses[curve] = purpose;
+        Ok(())
     }
 
     /// Announces `count` more items of a pattern or curve. A file may interleave their rows, so all
     /// are announced, then arranged, then filled.
-    pub(crate) fn announce(&mut self, series: Series, id: &[u8], count: usize) -> Edited {
+    pub(crate) fn announce(&mut self, series: Series, id: &[u8], count: usize) -> Checked {
         let (names, spans) = match series {
             Series::Pattern => (&mut self.pattern_names, &mut self.patterns),
             Series::Curve => (&mut self.curve_names, &mut self.curves),
@@ -94,13 +81,13 @@ impl Network<'_> {
     }
 
     /// Makes room for all that was announced.
-    pub(crate) fn arrange_series(&mut self) -> Edited {
+    pub(crate) fn arrange_series(&mut self) -> Checked {
         arrange(&mut self.patterns, &mut self.factors, 0.0)?;
         arrange(&mut self.curves, &mut self.points, [0.0; 2])
     }
 
     /// Supplies the next announced factor of a pattern.
-    pub(crate) fn fill_pattern(&mut self, pattern: usize, factor: f64) -> Edited {
+    pub(crate) fn fill_pattern(&mut self, pattern: usize, factor: f64) -> Checked {
         finite(factor, "pattern factor")?;
         let span = &mut self.patterns[pattern];
         self.factors[(span.start + span.len) as usize] = factor;
@@ -109,23 +96,24 @@ impl Network<'_> {
     }
 
     /// Supplies the next announced point of a curve.
-    pub(crate) fn fill_curve(&mut self, curve: usize, point: [f64; 2]) -> Edited {
+    pub(crate) fn fill_curve(&mut self, curve: usize, point: [f64; 2]) -> Checked {
         let span = &mut self.curves[curve];
         self.points[(span.start + span.len) as usize] = point;
         span.len += 1;
         let points = span.of(&self.points);
-        validate::points(&points[points.len().saturating_sub(2)..])
+        validate::points(points[points.len().saturating_sub(2)..].iter().copied())
     }
 
     /// Appends to the title, which must be the last text that was added.
-    pub(crate) fn extend_title(&mut self, more: &[u8]) -> Edited {
+    pub(crate) fn extend_title(&mut self, more: &[u8]) -> Checked {
         let added = Span::append(&mut self.text, more)?;
         self.title = Span { start: added.start - self.title.len, len: self.title.len + added.len };
         Ok(())
     }
 
+    /// The demand may be missing, after a row that was refused.
     pub(crate) fn clear_demand(&mut self, demand: usize) {
-        self.demands[demand].base_m3s = 0.0;
+        self.demands.get_mut(demand).into_iter().for_each(|demand| demand.base_m3s = 0.0);
     }
 
     pub(crate) fn drop_zero_demands(&mut self) {
@@ -140,8 +128,8 @@ impl Network<'_> {
     }
 
     /// Adds an empty rule, which the next four methods complete in the order of its clauses.
-    pub(crate) fn begin_rule(&mut self, id: &[u8]) -> Edited {
-        validate::id(id)?;
+    pub(crate) fn begin_rule(&mut self, id: &[u8]) -> Checked {
+        bounds::id(id)?;
         let empty_at = |start: usize| Span { start: start as u32, len: 0 };
         self.rules.push(StoredRule {
             id: Span::append(&mut self.text, id)?,
@@ -153,14 +141,14 @@ impl Network<'_> {
         Ok(())
     }
 
-    pub(crate) fn append_premise(&mut self, premise: Premise) -> Edited {
+    pub(crate) fn append_premise(&mut self, premise: Premise) -> Checked {
         validate::premise(self, &premise)?;
         self.premises.push(premise)?;
         self.last_rule().premises.len += 1;
         Ok(())
     }
 
-    pub(crate) fn append_action(&mut self, action: Action, is_else: bool) -> Edited {
+    pub(crate) fn append_action(&mut self, action: Action, is_else: bool) -> Checked {
         self.check_action(&action)?;
         self.actions.push(action)?;
         let rule = self.last_rule();
@@ -173,7 +161,7 @@ impl Network<'_> {
         Ok(())
     }
 
-    pub(crate) fn set_priority(&mut self, priority: f64) -> Edited {
+    pub(crate) fn set_priority(&mut self, priority: f64) -> Checked {
         finite(priority, "priority")?;
         self.last_rule().priority = priority;
         Ok(())

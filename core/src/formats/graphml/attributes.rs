@@ -73,7 +73,7 @@ pub(super) const ATTRIBUTES: [(Attribute, &str, &str, &[Owner]); 27] = {
         (Overflow, "overflow", "boolean", &[Node]),
         (Diameter, "diameter_m", "double", &[Node, Edge]),
         (Curve, "curve", "string", &[Node, Edge]),
-        (Id, "id", "string", &[Edge]),
+        (Id, "id", "string", &[Node, Edge]),
         (From, "from", "string", &[Edge]),
         (Status, "status", "string", &[Edge]),
         (Length, "length_m", "double", &[Edge]),

@@ -4,10 +4,13 @@
 //! the graph itself, as `.inp` text.
 
 mod attributes;
+mod element;
+mod keys;
+mod outline;
 mod read;
-mod survey;
 mod write;
 mod xml;
 
-pub(super) use survey::Survey;
+pub(super) use outline::Outline;
+pub(super) use read::read;
 pub use write::write_graphml;

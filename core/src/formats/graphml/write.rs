@@ -16,7 +16,6 @@ pub fn write_graphml(network: &Network, out: &mut dyn FnMut(&[u8])) {
         writer.owner = owner;
         for &(attribute, name, kind, owners) in &ATTRIBUTES {
             let is_written = match attribute {
-                Attribute::Id => false,
                 Attribute::LeakArea | Attribute::LeakExpansion => network.has_leaks(),
                 _ => true,
             };
@@ -79,6 +78,8 @@ impl<'w> Writer<'w, '_> {
             self.out.put("\"");
         }
         self.out.put(">\n");
+        // Some tools number the elements anew, but they keep the data.
+        self.text(Attribute::Id, ids[0].1);
     }
 
     fn graph(&mut self) {

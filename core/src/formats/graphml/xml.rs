@@ -1,7 +1,7 @@
 //! The elements of an XML text, and its escapes.
 
-use crate::formats::check_count;
 use crate::formats::diagnostic::{Cause, Parsed};
+use crate::formats::limits::check_count;
 use crate::formats::output::Output;
 use crate::formats::text::Text;
 use crate::network::{MAX_ID_BYTES, NetworkError};
@@ -23,6 +23,8 @@ pub(super) struct Tag<'t> {
     pub(super) target: Option<&'t str>,
     pub(super) attribute_name: Option<&'t str>,
     pub(super) owner: Option<&'t str>,
+    /// Whether it is a key for yEd's own shapes and colours.
+    pub(super) is_drawing: bool,
 }
 
 /// Walks down and up the tree without recursion.
@@ -67,6 +69,7 @@ impl<'t> Cursor<'t> {
                     (tag.name, tag.start, self.last) = (local.as_str(), span.start(), span.range());
                 }
                 Token::Attribute { prefix, local, value, .. } if prefix.is_empty() => {
+                    tag.is_drawing |= local.as_str() == "yfiles.type";
                     *match local.as_str() {
                         "id" | "key" => &mut tag.id,
                         "source" => &mut tag.source,

@@ -1,8 +1,8 @@
 //! Reading and writing `[ENERGY]`.
 
-use super::Builder;
+use super::builder::Builder;
 use super::rows::Row;
-use super::write::Writer;
+use super::writer::Writer;
 use crate::formats::diagnostic::{Cause, Parsed};
 use crate::formats::keywords::Keywords;
 use crate::formats::number::Unit;
@@ -62,13 +62,13 @@ impl Builder<'_, '_> {
     }
 
     fn price_pattern<'t>(&self, row: &mut Row<'t>) -> Parsed<'t, Reference> {
-        self.pattern(Some(row.word("pattern")?), Reference::NONE)
+        self.pattern(row.word("pattern")?)
     }
 }
 
 /// EPANET looks only at the last two words.
 fn quantity<'t>(row: &mut Row<'t>) -> Parsed<'t, Quantity> {
-    for _ in 2..row.clone().count() {
+    for _ in 2..row.remaining() {
         row.next();
     }
     row.keyword(&QUANTITY)

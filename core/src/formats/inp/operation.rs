@@ -1,109 +1,47 @@
-//! `[STATUS]`, `[CONTROLS]` and `[RULES]`.
+//! `[CONTROLS]` and `[RULES]`.
 
-use super::Builder;
+use super::builder::Builder;
+use super::index::SectionIndex;
 use super::rows::{Row, Section};
-use super::survey::Survey;
-use crate::formats::check_count;
-use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed};
+use super::{differences, time};
+use crate::formats::diagnostic::{Cause, Diagnostic, Parsed, Place};
 use crate::formats::keywords::{
     LEVEL_TRIGGER, LINK_VARIABLE, NODE_VARIABLE, RELATION, STATUS, SYSTEM_VARIABLE,
 };
-use crate::formats::number::Unit;
+use crate::formats::log::Log;
+use crate::formats::number::{Unit, value_of};
 use crate::formats::text::has_stem;
 use crate::network::{
-    Action, Connective, Control, LinkKind, LinkStatus, Premise, Reference, Relation, Trigger,
-    Variable,
+    Connective, Control, LinkStatus, Premise, Reference, Relation, Trigger, Variable,
 };
 
-/// Each range in `[STATUS]` is compared with every link. This keeps that to about a second.
-const MAX_RANGE_WORK: usize = 50_000_000;
-
-/// Whether an ID lies in a range of `[STATUS]`: by number if both ends are numbers, else by bytes.
-pub(super) fn is_in_range(id: &[u8], [first, last]: [&[u8]; 2]) -> bool {
-    let leading_number = |word: &[u8]| {
-        let digits = word.iter().take_while(|byte| byte.is_ascii_digit());
-        digits
-            .fold(0_u64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into()))
-    };
-    match [first, last].map(leading_number) {
-        [0, _] | [_, 0] => (first..=last).contains(&id),
-        [low, high] => (low..=high).contains(&leading_number(id)),
-    }
-}
+const DISABLED: &str = "it is disabled, and is left out";
 
 /// The last clause read of a rule.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Clause {
+    /// No rule has begun.
+    None,
     Rule,
     If,
     Then,
     Else,
     Priority,
-    /// No rule is open.
-    None,
+    /// The rule has an error, and the rest of it is passed over.
+    Refused,
+}
+
+/// The rule that is being read.
+struct OpenRule<'t> {
+    clause: Clause,
+    /// Its first row.
+    place: Place<'t>,
+    is_disabled: bool,
 }
 
 impl Builder<'_, '_> {
-    /// What a status or a number does to a link. ACTIVE without a setting does nothing.
-    fn action<'t>(&self, link: usize, row: &mut Row<'t>) -> Parsed<'t, Option<Action>> {
-        let kind = self.network.links()[link].kind;
-        if kind == LinkKind::CheckValvePipe {
-            return Err(Cause::Said("the status of a check valve cannot be set").into());
-        }
-        let word = row.word("status or setting")?;
-        let (status, setting) = match STATUS.find(word) {
-            Some(LinkStatus::Active) => return Ok(None),
-            Some(status) => (status, 0.0),
-            None if kind == LinkKind::Gpv => return Err(STATUS.refusal(word)),
-            None => {
-                let value = row.parse(word, "setting")?;
-                match kind {
-                    _ if value < 0.0 && !kind.is_valve() => {
-                        let expected = "zero or positive";
-                        return Err(Cause::Expected { field: "setting", expected }.at(word));
-                    }
-                    LinkKind::Pipe if value == 0.0 => (LinkStatus::Closed, 0.0),
-                    LinkKind::Pipe => (LinkStatus::Open, 0.0),
-                    _ => (LinkStatus::Active, self.scales.setting(kind).to_si(value)),
-                }
-            }
-        };
-        Ok(Some(Action { link: link as u32, status, setting }))
-    }
-
-    pub(super) fn status<'t>(&mut self, row: &mut Row<'t>) -> Parsed<'t> {
-        if row.clone().count() < 3 {
-            return self.set_status(self.existing_link(row)?, row);
-        }
-        let range = [row.word("link")?, row.word("link")?];
-        self.range_work += self.network.links().len();
-        check_count(self.range_work, MAX_RANGE_WORK, "for the ranges in [STATUS] times the links")?;
-        for link in 0..self.network.links().len() {
-            let is_settable = self.network.links()[link].kind != LinkKind::CheckValvePipe;
-            if is_settable && is_in_range(self.network.link_id(link), range) {
-                self.set_status(link, &mut row.clone())?;
-            }
-        }
-        Ok(())
-    }
-
-    fn set_status<'t>(&mut self, index: usize, row: &mut Row<'t>) -> Parsed<'t> {
-        use LinkStatus::*;
-        let mut link = self.network.links()[index];
-        let is_pump = link.kind == LinkKind::Pump;
-        (link.status, link.setting) = match self.action(index, row)? {
-            None => (if link.kind.is_valve() { Active } else { Open }, link.setting),
-            Some(Action { status: Active, setting, .. }) if is_pump => {
-                (if setting == 0.0 { Closed } else { Open }, setting)
-            }
-            Some(Action { status: Active, setting, .. }) => (Active, setting),
-            Some(Action { status: Open, .. }) if is_pump => (Open, 1.0),
-            Some(Action { status, .. }) => (status, link.setting),
-        };
-        Ok(self.network.set_link(index, link)?)
-    }
-
     pub(super) fn control<'t>(&mut self, row: &mut Row<'t>) -> Parsed<'t> {
+        let is_disabled = row.clone().last().is_some_and(|word| has_stem(word, "DISABLED"));
         // Like EPANET, pass over the words that only make it read as a sentence.
         row.next();
         row.id = row.peek();
@@ -111,70 +49,102 @@ impl Builder<'_, '_> {
         let action = action.ok_or(Cause::Said("give the setting in place of ACTIVE"))?;
         row.next();
         let (trigger, node, threshold) = if row.take_if("TIME") {
-            (Trigger::ElapsedTime, Reference::NONE, row.time_s()?.into())
+            (Trigger::ElapsedTime, Reference::NONE, time::event_s(row)?.into())
         } else if row.take_if("CLOCKTIME") {
-            (Trigger::ClockTime, Reference::NONE, (row.time_s()? % 86_400).into())
+            (Trigger::ClockTime, Reference::NONE, (time::event_s(row)? % time::DAY_S).into())
         } else {
             row.next();
             let node = self.node(row, "node")?;
             let unit = self.scales.threshold(&self.network.nodes()[node]);
-            (row.keyword(&LEVEL_TRIGGER)?, Reference::to(node), row.number("threshold", unit)?)
+            (row.keyword(&LEVEL_TRIGGER)?, Reference::to(node), row.unbounded("threshold", unit)?)
         };
-        if row.take_if("DISABLED") {
-            row.warn(Cause::Said("it is disabled, and is left out").into());
-        } else {
-            self.network.add_control(Control { action, trigger, node, threshold })?;
+        let control = Control { action, trigger, node, threshold };
+        let difference = differences::of_control(self.network, &control, is_disabled);
+        difference.into_iter().for_each(|text| row.remark(text));
+        if is_disabled {
+            row.remark(DISABLED);
+            return Ok(());
+        }
+        if let Some(word) = row.peek().filter(|_| node == Reference::NONE) {
+            let text =
+                "and what follows it are surplus; they make EPANET 2.2 take the time as 0:00";
+            row.warn(Cause::Word(text).at(word));
         }
         row.finish();
+        self.network.add_control(control)?;
         Ok(())
     }
 
-    pub(super) fn rules(&mut self, survey: &Survey, log: &mut Log) -> Result<(), Diagnostic> {
-        let (mut clause, mut id, mut last_place) = (Clause::None, &[][..], None);
-        survey.each(log, &[Section::Rules], |row| {
-            row.id = Some(id);
-            if clause >= Clause::Then && row.take_if("RULE") {
-                id = row.word("label")?;
-                // EPANET takes the first word of a longer label.
-                (row.id, clause) = (Some(id), Clause::Rule);
-                self.network.begin_rule(id)?;
+    pub(super) fn rules(&mut self, index: &SectionIndex, log: &mut Log) -> Result<(), Diagnostic> {
+        let mut rule =
+            OpenRule { clause: Clause::None, place: Place::line_of(&[]), is_disabled: false };
+        for mut row in index.rows(log.text, &[Section::Rules]) {
+            row.id = Some(rule.place.id);
+            let read = if row.take_if("RULE") {
+                self.end_rule(&rule, log);
+                row.id = Some(row.peek().unwrap_or_default());
+                rule = OpenRule { clause: Clause::Rule, place: row.place(), is_disabled: false };
+                self.begin_rule(&mut row)
+            } else if rule.clause == Clause::Refused {
+                continue;
             } else {
-                clause = self.clause(clause, row)?;
-                row.finish();
+                self.clause(&mut rule, &mut row)
+            };
+            if read.is_err() {
+                rule.clause = Clause::Refused;
             }
-            last_place = Some(row.place());
-            Ok(())
-        })?;
-        match last_place {
-            Some(place) if clause < Clause::Then => {
-                Err(log.error(place, Cause::Missing("THEN clause").into()))
-            }
-            _ => Ok(()),
+            row.report(read, log)?;
         }
+        self.end_rule(&rule, log);
+        Ok(())
     }
 
-    fn clause<'t>(&mut self, last: Clause, row: &mut Row<'t>) -> Parsed<'t, Clause> {
-        use Clause::*;
+    fn begin_rule<'t>(&mut self, row: &mut Row<'t>) -> Parsed<'t> {
+        self.network.begin_rule(row.word("label")?)?;
+        if row.peek().is_some() {
+            row.remark("its label is the first word; EPANET will refuse the others");
+        }
+        Ok(())
+    }
+
+    fn end_rule(&mut self, rule: &OpenRule, log: &mut Log) {
+        let text = match rule.clause {
+            Clause::None | Clause::Refused => return,
+            Clause::Rule | Clause::If => "it has no THEN clause, and is left out",
+            _ if rule.is_disabled => DISABLED,
+            _ => return,
+        };
+        self.network.drop_last_rule();
+        log.warn(rule.place, Cause::Said(text).into());
+    }
+
+    fn clause<'t>(&mut self, rule: &mut OpenRule, row: &mut Row<'t>) -> Parsed<'t> {
+        use Clause::{Else, If, Priority, Rule, Then};
         let word = row.word("clause")?;
         let is = |stem| has_stem(word, stem);
-        let clause = match last {
+        rule.clause = match rule.clause {
             Rule if is("IF") => If,
             If if is("OR") => If,
-            If | Then | Else if is("AND") => last,
+            If | Then | Else if is("AND") => rule.clause,
             If if is("THEN") => Then,
             Then if is("ELSE") => Else,
             Then | Else if is("PRIO") => Priority,
-            Then | Else | Priority if is("DISABLED") => None,
+            Then | Else | Priority if is("DISABLED") => {
+                rule.is_disabled = true;
+                return Ok(());
+            }
             _ => {
                 let text = "is out of place: the order is RULE, IF, AND or OR, THEN, AND, ELSE, AND, PRIORITY";
                 return Err(Cause::Word(text).at(word));
             }
         };
-        match clause {
+        match rule.clause {
             If => {
-                let premise =
-                    self.premise(if is("OR") { Connective::Or } else { Connective::And }, row)?;
+                let connective = if is("OR") { Connective::Or } else { Connective::And };
+                let premise = self.premise(connective, row)?;
                 self.network.append_premise(premise)?;
+                let difference = differences::of_premise(self.network, &premise);
+                difference.into_iter().for_each(|text| row.remark(text));
             }
             Then | Else => {
                 row.next();
@@ -182,19 +152,14 @@ impl Builder<'_, '_> {
                 // STATUS IS or SETTING IS; the value tells which.
                 row.nth(1);
                 match self.action(link, row)? {
-                    Some(action) => self.network.append_action(action, clause == Else)?,
-                    Option::None => row.warn(
-                        Cause::Said("ACTIVE does nothing, as in EPANET: give a setting").into(),
-                    ),
+                    Some(action) => self.network.append_action(action, rule.clause == Else)?,
+                    None => row.remark("ACTIVE does nothing, as in EPANET: give a setting"),
                 }
             }
-            Priority => self.network.set_priority(row.number("priority", Unit::ONE)?)?,
-            Rule | None => {
-                self.network.drop_last_rule();
-                row.warn(Cause::Said("it is disabled, and is left out").into());
-            }
+            _ => self.network.set_priority(row.unbounded("priority", Unit::ONE)?)?,
         }
-        Ok(clause)
+        row.finish();
+        Ok(())
     }
 
     fn premise<'t>(&self, connective: Connective, row: &mut Row<'t>) -> Parsed<'t, Premise> {
@@ -210,25 +175,51 @@ impl Builder<'_, '_> {
             let expected = "SYSTEM or a kind of node or link";
             return Err(Cause::Expected { field: "object", expected }.at(object));
         };
-        let mut relation = row.keyword(&RELATION)?;
-        if relation == Relation::Equal && row.take_if("NOT") {
-            relation = Relation::NotEqual;
-        }
-        let mut premise = Premise {
-            connective,
-            relation,
-            variable,
-            element,
-            status: LinkStatus::Open,
-            value: 0.0,
-        };
-        match variable {
-            Variable::Status => premise.status = row.keyword(&STATUS)?,
-            Variable::ElapsedTime | Variable::ClockTime => premise.value = row.time_s()?.into(),
-            _ => {
-                premise.value = row.number("value", self.scales.premise(self.network, &premise))?
-            }
-        }
+        let (relation, status) = (relation(row)?, LinkStatus::Open);
+        let mut premise = Premise { connective, relation, variable, element, status, value: 0.0 };
+        self.compared_value(&mut premise, row)?;
         Ok(premise)
     }
+
+    /// As in EPANET, the value decides whether a link's status or a number is compared.
+    fn compared_value<'t>(&self, premise: &mut Premise, row: &mut Row<'t>) -> Parsed<'t> {
+        use Variable::*;
+        let word = row.peek().unwrap_or_default();
+        match premise.variable {
+            ElapsedTime | ClockTime => premise.value = time::event_s(row)?.into(),
+            Status if value_of(word).is_some() => {
+                row.next();
+                row.warn(Cause::Word("is no status, so this never holds, as in EPANET").at(word));
+                // A status is only ever equal or not equal.
+                premise.relation = Relation::Less;
+            }
+            Status => premise.status = row.keyword(&STATUS)?,
+            Flow | Setting if STATUS.find(word).is_some() => {
+                row.warn(Cause::Word("is compared with the link's status, as in EPANET").at(word));
+                (premise.variable, premise.status) = (Status, row.keyword(&STATUS)?);
+            }
+            variable => {
+                if variable == SystemDemand && row.clone().nth(1).and_then(value_of).is_some() {
+                    row.next();
+                    row.warn(Cause::Word("is skipped: the last word is the value").at(word));
+                }
+                premise.value =
+                    row.unbounded("value", self.scales.premise(self.network, premise))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn relation<'t>(row: &mut Row<'t>) -> Parsed<'t, Relation> {
+    let word = row.peek().unwrap_or_default();
+    let relation = row.keyword(&RELATION)?;
+    if matches!(word, b"=<" | b"=>") {
+        row.warn(Cause::Word("is read as `=`, as in EPANET: write `<=` or `>=`").at(word));
+    }
+    if relation == Relation::Equal && row.take_if("NOT") {
+        row.remark("IS NOT is read as NOT, but EPANET will refuse it");
+        return Ok(Relation::NotEqual);
+    }
+    Ok(relation)
 }

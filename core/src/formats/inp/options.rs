@@ -1,21 +1,27 @@
 //! `[OPTIONS]` and `[TIMES]`.
 
+use super::index::SectionIndex;
 use super::rows::{Row, Section};
-use super::survey::Survey;
-use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed};
+use super::time::{self, DAY_S, HOUR_S, SUFFIX};
+use crate::formats::diagnostic::{Cause, Diagnostic, Fault, Parsed, Place};
 use crate::formats::keywords::{
     FLOW_UNITS, HEAD_LOSS, IS_PRESSURE_DRIVEN, PRESSURE_UNITS, YES_OR_NO,
 };
+use crate::formats::log::Log;
 use crate::formats::number::Unit;
 use crate::formats::scales::Scales;
 use crate::formats::text::has_stem;
-use crate::network::{FlowUnits, Network, Options, PressureDependence, PressureUnits, Times};
+use crate::network::{
+    FlowUnits, MAX_TIME_S, Network, Options, PressureDependence, PressureUnits, Times,
+};
 
 /// A viscosity above this is relative to water's; one below is in the file's units.
 pub(super) const RELATIVE_VISCOSITY_FROM: f64 = 1e-3;
 
 /// What EPANET puts between the minimum and a required pressure that is not given.
-const LEAST_PRESSURE_RANGE: f64 = 0.1;
+pub(super) const LEAST_PRESSURE_RANGE: f64 = 0.1;
+
+const NO_SUCH_OPTION: Cause = Cause::Said("EPANET has no such option");
 
 /// Whether a row is about water quality, reporting, or the tolerances of EPANET's own solver.
 pub(super) fn is_inert(row: &Row) -> bool {
@@ -55,11 +61,13 @@ struct Stated<'t> {
     required_pressure: Option<f64>,
     pressure_exponent: f64,
     default_pattern: &'t [u8],
+    /// The last row about pressure-dependent demand.
+    dependence_row: Option<Place<'t>>,
 }
 
 /// Sets the network's options, and returns the ID of the default pattern.
 pub(super) fn read<'t>(
-    survey: &Survey,
+    index: &SectionIndex,
     network: &mut Network,
     default_units: FlowUnits,
     log: &mut Log<'t, '_>,
@@ -73,14 +81,33 @@ pub(super) fn read<'t>(
         required_pressure: None,
         pressure_exponent: 0.5,
         default_pattern: b"1",
+        dependence_row: None,
     };
-    survey.each(log, &[Section::Options, Section::Times], |row| match row.section {
+    index.each(log, &[Section::Options, Section::Times], |row| match row.section {
         _ if is_inert(row) => Ok(()),
         Section::Times => read_time(&mut stated.options.times, row),
-        _ => stated.read(row),
+        _ => stated.read(row).or_else(|fault| skip_if_blank(row, fault)),
     })?;
-    network.set_options(stated.resolve()).map_err(Cause::Network)?;
+    let options = stated.resolve();
+    let without_dependence = Options { pressure_dependence: None, ..options };
+    network.set_options(without_dependence).map_err(Cause::Network)?;
+    if let Some(place) = stated.dependence_row.filter(|_| stated.is_pressure_driven) {
+        let range = stated.required_pressure.map(|required| required - stated.min_pressure);
+        if let Err(error) = network.set_options(options) {
+            log.refuse(place, error.into())?;
+        } else if stated.min_pressure < 0.0 || range.is_some_and(|it| it < LEAST_PRESSURE_RANGE) {
+            let text = "EPANET will refuse a minimum pressure below 0, or less than 0.1 below the required one";
+            log.warn(place, Cause::Said(text).into());
+        }
+    }
     Ok(stated.default_pattern)
+}
+
+/// EPANET passes over an option without its value.
+fn skip_if_blank<'t>(row: &mut Row<'t>, fault: Fault<'t>) -> Parsed<'t> {
+    let Cause::Missing(_) = fault.cause else { return Err(fault) };
+    row.skip_for(fault);
+    Ok(())
 }
 
 impl<'t> Stated<'t> {
@@ -93,7 +120,8 @@ impl<'t> Stated<'t> {
         } else if is("HEADL") {
             options.head_loss = row.keyword(&HEAD_LOSS)?;
         } else if is("PRES") && row.take_if("EXP") {
-            self.pressure_exponent = positive(row)?;
+            self.pressure_exponent = row.number("value", Unit::ONE)?;
+            self.dependence_row = Some(row.place());
         } else if is("PRES") {
             self.pressure_units = Some(row.keyword(&PRESSURE_UNITS)?);
         } else if is("PATT") {
@@ -101,28 +129,50 @@ impl<'t> Stated<'t> {
         } else if is("VISC") {
             self.viscosity = positive(row)?;
         } else if is("CHECKFREQ") {
-            options.check_frequency = (positive(row)? as u32).max(1);
+            options.check_frequency = (row.number("value", Unit::ONE)? as u32).max(1);
         } else if is("MAXCHECK") {
             options.max_check = row.number("value", Unit::ONE)? as u32;
         } else if is("DEMAND") && row.take_if("MODEL") {
             self.is_pressure_driven = row.keyword(&IS_PRESSURE_DRIVEN)?;
+            self.dependence_row.get_or_insert(row.place());
         } else if (is("BACK") && row.take_if("ALLOW")) || (is("EMIT") && row.take_if("BACK")) {
             options.emitter_backflow = row.keyword(&YES_OR_NO)?;
         } else if is("HYDR") {
-            return Err(Cause::Unsupported("taking the hydraulics from a saved file").into());
-        } else {
+            row.remark(
+                "the hydraulics are solved afresh, but EPANET will take them from that file",
+            );
+        } else if ["SPEC", "DEMAND", "EMIT", "MINI", "REQ", "PREC", "BACK"].into_iter().any(is) {
             // EPANET does not look at the second word of these.
             row.next();
-            match () {
-                _ if is("SPEC") => options.specific_gravity = positive(row)?,
-                _ if is("DEMAND") => options.demand_multiplier = positive(row)?,
-                _ if is("EMIT") => options.emitter_exponent = positive(row)?,
-                _ if is("MINI") => self.min_pressure = row.number("value", Unit::ONE)?,
-                _ if is("REQ") => self.required_pressure = Some(row.number("value", Unit::ONE)?),
-                _ => return Err(Cause::Said("EPANET has no such option").into()),
-            }
+            self.read_value(name, row)?;
+        } else {
+            row.word("value")?;
+            return Err(NO_SUCH_OPTION.into());
         }
         row.finish();
+        Ok(())
+    }
+
+    fn read_value(&mut self, name: &[u8], row: &mut Row<'t>) -> Parsed<'t> {
+        let is = |stem| has_stem(name, stem);
+        if is("SPEC") {
+            self.options.specific_gravity = positive(row)?;
+        } else if is("DEMAND") {
+            self.options.demand_multiplier = positive(row)?;
+        } else if is("EMIT") {
+            self.options.emitter_exponent = positive(row)?;
+        } else if is("MINI") {
+            self.min_pressure = row.number("value", Unit::ONE)?;
+            // EPANET cannot tell this from its default, which follows the minimum.
+            self.required_pressure.take_if(|required| *required == LEAST_PRESSURE_RANGE);
+            self.dependence_row = Some(row.place());
+        } else if is("REQ") {
+            self.required_pressure = Some(row.number("value", Unit::ONE)?);
+            self.dependence_row = Some(row.place());
+        } else {
+            row.word("value")?;
+            return Err(NO_SUCH_OPTION.into());
+        }
         Ok(())
     }
 
@@ -147,7 +197,6 @@ impl<'t> Stated<'t> {
         times.hydraulic_step_s = or(times.hydraulic_step_s, 3600);
         times.pattern_step_s = or(times.pattern_step_s, 3600);
         times.report_step_s = or(times.report_step_s, times.pattern_step_s);
-        times.start_clock_s %= 86_400;
         options
     }
 }
@@ -161,19 +210,54 @@ fn positive<'t>(row: &mut Row<'t>) -> Parsed<'t, f64> {
 fn read_time<'t>(times: &mut Times, row: &mut Row<'t>) -> Parsed<'t> {
     let name = row.word("option")?;
     let is = |stem| has_stem(name, stem);
-    let is_start = row.take_if("STAR");
-    let _ = row.take_if("TIME") || row.take_if("CLOCK");
+    let second = row.peek().unwrap_or_default();
+    let is_start = has_stem(second, "STAR");
+    let is_step = has_stem(second, "TIME") || !second.first().is_some_and(u8::is_ascii_alphabetic);
     let time_s = match () {
         _ if is("DURA") => &mut times.duration_s,
         _ if is("HYDR") => &mut times.hydraulic_step_s,
         _ if is("RULE") => &mut times.rule_step_s,
         _ if is("STAR") => &mut times.start_clock_s,
         _ if is("PATT") && is_start => &mut times.pattern_start_s,
-        _ if is("PATT") => &mut times.pattern_step_s,
+        _ if is("PATT") && is_step => &mut times.pattern_step_s,
         _ if is("REPO") && is_start => &mut times.report_start_s,
-        _ if is("REPO") => &mut times.report_step_s,
-        _ => return Err(Cause::Said("EPANET has no such option").into()),
+        _ if is("REPO") && is_step => &mut times.report_step_s,
+        _ => return Err(NO_SUCH_OPTION.into()),
     };
-    *time_s = row.time_s()?;
+    if is("STAR") && has_stem(second, "DATE") {
+        row.remark("the date is taken for the time of day at the start, as in EPANET");
+    }
+    let (word, hours) = last_time(row)?;
+    let seconds = HOUR_S * hours + 0.5;
+    if hours < 0.0 {
+        row.skip_for(time::out_of_range(word));
+    } else if is("STAR") {
+        *time_s = (seconds as u64 % u64::from(DAY_S)) as u32;
+    } else if seconds >= f64::from(MAX_TIME_S + 1) && (is("DURA") || is("PATT") && is_start) {
+        return Err(time::out_of_range(word));
+    } else {
+        *time_s = time::capped_s(row, word, seconds);
+    }
     Ok(())
+}
+
+/// EPANET takes the time from the end of the row, whatever comes before it.
+fn last_time<'t>(row: &mut Row<'t>) -> Parsed<'t, (&'t [u8], f64)> {
+    const USUAL_STEMS: [&str; 4] = ["TIME", "STEP", "STAR", "CLOCK"];
+    let last = row.clone().last().ok_or(Cause::Missing("time"))?;
+    if last.first().is_some_and(|byte| !byte.is_ascii()) {
+        let text = "makes the time 0:00, as in EPANET: write AM, PM or the unit in English";
+        row.warn(Cause::Word(text).at(last));
+        return Ok((last, 0.0));
+    }
+    let has_suffix = row.remaining() > 1 && last.first().is_some_and(u8::is_ascii_alphabetic);
+    for _ in 1 + usize::from(has_suffix)..row.remaining() {
+        let word = row.word("time")?;
+        if !USUAL_STEMS.iter().any(|stem| has_stem(word, stem)) {
+            row.warn(Cause::Word("is skipped: the time is at the end of the row").at(word));
+        }
+    }
+    let word = row.word("time")?;
+    let suffix = has_suffix.then(|| row.keyword(&SUFFIX)).transpose()?;
+    Ok((word, time::hours(row, word, suffix)?))
 }

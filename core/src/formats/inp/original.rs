@@ -1,10 +1,10 @@
 //! Saving a network without losing what its file held besides.
 
+use super::index::SectionIndex;
 use super::options::is_inert;
 use super::rows::Section;
 use super::sized::{self, SizedPipe};
-use super::survey::Survey;
-use super::write::Writer;
+use super::writer::Writer;
 use crate::formats::text::Utf16;
 use crate::memory::BlockTooSmall;
 use crate::network::{Network, ParallelMain};
@@ -41,15 +41,15 @@ impl<'t> Original<'t> {
     pub fn write_inp(&self, network: &Network, out: &mut dyn FnMut(&[u8])) {
         let mut writer = Writer::new(network, out);
         writer.model();
-        let (survey, out) = (Survey::of(self.text), &mut writer.out);
+        let (index, out) = (SectionIndex::of(self.text), &mut writer.out);
         for (section, header) in
             [(Section::Options, "\n[OPTIONS]\n"), (Section::Times, "\n[TIMES]\n")]
         {
-            for (index, row) in survey.rows(self.text, &[section]).filter(is_inert).enumerate() {
-                out.put(if index == 0 { header } else { "" }).put(row.line).put("\n");
+            for (count, row) in index.rows(self.text, &[section]).filter(is_inert).enumerate() {
+                out.put(if count == 0 { header } else { "" }).put(row.line).put("\n");
             }
         }
-        for (_, is_header, line) in survey.lines(self.text, &[Section::Inert, Section::Unknown]) {
+        for (_, is_header, line) in index.lines(self.text, &[Section::Inert, Section::Unknown]) {
             if !line.trim_ascii().is_empty() {
                 out.put(if is_header { "\n" } else { "" }).put(line).put("\n");
             }
@@ -59,9 +59,9 @@ impl<'t> Original<'t> {
 
     /// The header of each section, and the first word of each option, that no network holds.
     pub fn extras(&self) -> impl Iterator<Item = &[u8]> {
-        let survey = Survey::of(self.text);
-        let options = survey.rows(self.text, &[Section::Options, Section::Times]).filter(is_inert);
-        let sections = survey.headers_with_rows(self.text, &[Section::Inert, Section::Unknown]);
+        let index = SectionIndex::of(self.text);
+        let options = index.rows(self.text, &[Section::Options, Section::Times]).filter(is_inert);
+        let sections = index.headers_with_rows(self.text, &[Section::Inert, Section::Unknown]);
         sections.chain(options.filter_map(|mut row| row.next()))
     }
 
@@ -69,7 +69,7 @@ impl<'t> Original<'t> {
     pub fn has_remarks(&self) -> bool {
         use Section::*;
         let sections = [Junctions, Reservoirs, Tanks, Pipes, Pumps, Valves, Demands];
-        Survey::of(self.text).rows(self.text, &sections).any(|row| {
+        SectionIndex::of(self.text).rows(self.text, &sections).any(|row| {
             memchr::memchr(b';', row.line)
                 .is_some_and(|at| !row.line[at + 1..].trim_ascii().is_empty())
         })

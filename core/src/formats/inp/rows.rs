@@ -1,11 +1,11 @@
 //! Lines, sections and the words of a row.
 
-use crate::formats::NOT_AN_EPANET_ID;
-use crate::formats::diagnostic::{Cause, Fault, Parsed, Place};
+use crate::formats::diagnostic::{Cause, Diagnostic, Fault, Parsed, Place};
 use crate::formats::keywords::Keywords;
+use crate::formats::log::Log;
 use crate::formats::number::{self, Unit};
 use crate::formats::text::has_stem;
-use crate::network::{DEVICES, EPANET_ID_BYTES, MAX_TIME_S};
+use crate::network::{DEVICES, EPANET_ID_BYTES, LARGEST};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
@@ -160,6 +160,21 @@ impl<'t> Row<'t> {
         self.warning.get_or_insert(fault);
     }
 
+    /// Passes on what reading the row found wrong with it.
+    pub(super) fn report(&self, outcome: Parsed, log: &mut Log) -> Result<(), Diagnostic> {
+        match (outcome, self.warning) {
+            (Err(fault), _) => log.refuse(self.place(), fault)?,
+            (Ok(()), Some(fault)) => log.warn(self.place(), fault),
+            (Ok(()), None) => {}
+        }
+        Ok(())
+    }
+
+    /// Warns in a sentence that quotes no word.
+    pub(super) fn remark(&mut self, text: &'static str) {
+        self.warn(Cause::Said(text).into());
+    }
+
     /// Warns that the row is left out because of a fault.
     pub(super) fn skip_for(&mut self, fault: Fault<'t>) {
         (self.warning, self.is_skipped) = (Some(fault), true);
@@ -185,11 +200,21 @@ impl<'t> Row<'t> {
         self.next().ok_or(Cause::Missing(field).into())
     }
 
+    /// The next word, unless there is none or it is `""`.
+    pub(super) fn optional_word(&mut self) -> Option<&'t [u8]> {
+        self.next().filter(|word| !word.is_empty())
+    }
+
+    /// How many words have not been taken.
+    pub(super) fn remaining(&self) -> usize {
+        Self::new(self.section, self.rest).count()
+    }
+
     /// The ID of the element that the row defines.
     pub(super) fn new_id(&mut self) -> Parsed<'t, &'t [u8]> {
         let id = self.word("ID")?;
         if id.len() > EPANET_ID_BYTES || self.line[0] == b'"' {
-            self.warn(NOT_AN_EPANET_ID.into());
+            self.warn(Cause::NOT_AN_EPANET_ID.into());
         }
         if !id.is_ascii() && id.windows(2).any(|pair| pair == "\u{a0}".as_bytes()) {
             let text = "its ID holds a no-break space, which does not separate columns";
@@ -208,8 +233,8 @@ impl<'t> Row<'t> {
         if let Some(value) = number::parse(word) {
             return Ok(value);
         }
-        let value = number::parse_with_comma(word, field)?;
-        self.warn(Cause::Word("is read with a decimal comma, which EPANET will refuse").at(word));
+        let (value, warning) = number::parse_unusual(word, field)?;
+        warning.into_iter().for_each(|cause| self.warn(cause.at(word)));
         Ok(value)
     }
 
@@ -219,38 +244,27 @@ impl<'t> Row<'t> {
         Ok(unit.to_si(self.parse(word, field)?))
     }
 
-    /// A number that may be left off the end of the row.
+    /// A number that may be left off the end of the row, or be `""`.
     pub(super) fn number_or_zero(&mut self, field: &'static str, unit: Unit) -> Parsed<'t, f64> {
-        self.next().map_or(Ok(0.0), |word| Ok(unit.to_si(self.parse(word, field)?)))
+        self.optional_word().map_or(Ok(0.0), |word| Ok(unit.to_si(self.parse(word, field)?)))
     }
 
-    /// Decimal hours, `h:m[:s]`, a number with its unit, or a time with AM or PM.
-    pub(super) fn time_s(&mut self) -> Parsed<'t, u32> {
-        const UNITS_S: [(&str, f64); 4] =
-            [("SEC", 1.0), ("MIN", 60.0), ("HOU", 3600.0), ("DAY", 86_400.0)];
-        const NOON_S: f64 = 12.0 * 3600.0;
-        let word = self.word("time")?;
-        let expected = "hours or h:mm, from zero to ten years";
-        let refusal = Cause::Expected { field: "time", expected }.at(word);
-        let mut seconds = 0.0;
-        for (index, part) in word.split(|&byte| byte == b':').enumerate() {
-            let size_s = *[3600.0, 60.0, 1.0].get(index).ok_or(refusal)?;
-            let value = self.parse(part, "time")?;
-            seconds += if value < 0.0 { f64::NAN } else { value * size_s };
+    /// A setting, a loss or a threshold, for which modellers write a huge number to mean no bound.
+    pub(super) fn unbounded(&mut self, field: &'static str, unit: Unit) -> Parsed<'t, f64> {
+        let word = self.word(field)?;
+        let value = unit.to_si(self.parse(word, field)?);
+        if value.abs() > LARGEST {
+            self.warn(Cause::Word("is read as the largest value, 1e12 in SI units").at(word));
         }
-        let is_pm = self.take_if("PM");
-        if is_pm || self.take_if("AM") {
-            if seconds >= NOON_S + 3600.0 {
-                return Err(Cause::Word("is past 12, so it cannot take AM or PM").at(word));
-            }
-            seconds += f64::from(i8::from(is_pm) - i8::from(seconds >= NOON_S)) * NOON_S;
-        } else if let Some((_, size_s)) = UNITS_S.iter().find(|(stem, _)| self.take_if(stem)) {
-            seconds *= if word.contains(&b':') { 1.0 } else { size_s / 3600.0 };
+        Ok(value.clamp(-LARGEST, LARGEST))
+    }
+
+    /// A minor loss coefficient, which may be left out as for [`Row::number_or_zero`].
+    pub(super) fn minor_loss(&mut self) -> Parsed<'t, f64> {
+        if self.peek().is_none_or(<[u8]>::is_empty) {
+            self.next();
+            return Ok(0.0);
         }
-        if let Some(unit) = self.peek().filter(|word| !has_stem(word, "DISABLED")) {
-            let expected = "SECONDS, MINUTES, HOURS, DAYS, AM or PM";
-            return Err(Cause::Expected { field: "unit of time", expected }.at(unit));
-        }
-        if seconds <= f64::from(MAX_TIME_S) { Ok((seconds + 0.5) as u32) } else { Err(refusal) }
+        self.unbounded("minor loss coefficient", Unit::ONE)
     }
 }

@@ -1,11 +1,11 @@
 //! Writing a design into the user's own file, and leaving every other byte as it is.
 
-use super::operation::is_in_range;
+use super::index::SectionIndex;
 use super::rows::{Lines, Row, Section, skip_blanks};
-use super::survey::Survey;
-use super::write::{pipe_status, put_id};
+use super::status::is_in_range;
+use super::writer::{pipe_status, put_id};
 use crate::formats::keywords::{PIPE_STATUS, STATUS};
-use crate::formats::number::{self, Unit};
+use crate::formats::number::{Unit, value_of};
 use crate::formats::output::Output;
 use crate::formats::scales::Scales;
 use crate::formats::text::offset_in;
@@ -38,7 +38,7 @@ pub(super) fn write(
     use Section::*;
     let (scales, out) = (Scales::of(network.options()), Output::new(out));
     let mut editor = Editor { network, design, mains, scales, text, copied: 0, out };
-    let mut rows = Survey::of(text).rows(text, &[Pipes, Status, Vertices]).peekable();
+    let mut rows = SectionIndex::of(text).rows(text, &[Pipes, Status, Vertices]).peekable();
     while let Some(row) = rows.next() {
         match row.section {
             Pipes => {
@@ -65,11 +65,6 @@ struct Editor<'e, 'm> {
     text: &'e [u8],
     copied: usize,
     out: Output<'e>,
-}
-
-/// A word of a file that has been read, so one that is known to be a number.
-fn value_of(word: &[u8]) -> Option<f64> {
-    number::parse(word).or_else(|| number::parse_with_comma(word, "").ok())
 }
 
 fn blanks_at_end(text: &[u8]) -> usize {
@@ -125,7 +120,7 @@ impl<'e> Editor<'e, '_> {
         self.replace_number(roughness, pipe.roughness, self.scales.roughness);
         // EPANET's editor reads a status only in the eighth column.
         let mut gap = " 0 ";
-        if row.peek().and_then(value_of).is_some() {
+        if row.peek().is_some_and(|word| word.is_empty() || value_of(word).is_some()) {
             row.next();
             gap = " ";
         }
@@ -178,10 +173,9 @@ impl<'e> Editor<'e, '_> {
     /// A row of `[STATUS]` overrides the pipe's own.
     fn status(&mut self, mut row: Row) -> Option<()> {
         let (first, second, third) = (row.next()?, row.next()?, row.next());
-        let word = third.unwrap_or(second);
-        let opens = STATUS
-            .find(word)
-            .map_or(value_of(word) != Some(0.0), |status| status != LinkStatus::Closed);
+        // A number does nothing to a pipe.
+        let word = row.clone().last().or(third).unwrap_or(second);
+        let opens = STATUS.find(word)? != LinkStatus::Closed;
         let (network, design, mains) = (self.network, self.design, self.mains);
         if third.is_none() {
             let pipe = design(network.find_link(first)?).filter(|pipe| pipe.is_open != opens)?;

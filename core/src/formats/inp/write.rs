@@ -1,11 +1,10 @@
 //! Writing a whole network.
 
-use super::options::RELATIVE_VISCOSITY_FROM;
+use super::options::{LEAST_PRESSURE_RANGE, RELATIVE_VISCOSITY_FROM};
 use super::rows::{Lines, skip_blanks};
-use crate::formats::keywords::{HEAD_LOSS, PIPE_STATUS, PRESSURE_UNITS, VALVE};
+use super::writer::{Writer, pipe_status};
+use crate::formats::keywords::{HEAD_LOSS, PRESSURE_UNITS, VALVE};
 use crate::formats::number::Unit;
-use crate::formats::output::Output;
-use crate::formats::scales::Scales;
 use crate::network::{Link, LinkKind, LinkStatus, Network, NodeKind, Options, Reference, WhenFull};
 
 /// Writes a network as an `.inp` file in its own units, with every digit.
@@ -20,23 +19,7 @@ pub(in crate::formats) fn write_surroundings(network: &Network, out: &mut dyn Fn
     Writer::new(network, out).surroundings();
 }
 
-/// Lays rows out in columns. A section's header is held back until it has a row.
-pub(super) struct Writer<'w, 'm> {
-    pub(super) network: &'w Network<'m>,
-    pub(super) scales: Scales,
-    pub(super) out: Output<'w>,
-    header: &'static str,
-    /// Where the last cell of the row began, unless the row is empty.
-    cell_start: Option<usize>,
-    pub(super) cell_width: usize,
-}
-
-impl<'w, 'm> Writer<'w, 'm> {
-    pub(super) fn new(network: &'w Network<'m>, out: &'w mut dyn FnMut(&[u8])) -> Self {
-        let (scales, out) = (Scales::of(network.options()), Output::new(out));
-        Self { network, scales, out, header: "", cell_start: None, cell_width: 0 }
-    }
-
+impl Writer<'_, '_> {
     /// Everything but `[END]`.
     pub(super) fn model(&mut self) {
         self.out.put("[TITLE]\n");
@@ -63,78 +46,6 @@ impl<'w, 'm> Writer<'w, 'm> {
         self.times();
         self.options();
         self.vertices();
-    }
-
-    /// `header` is the section's name and its column titles, separated by spaces.
-    pub(super) fn section(&mut self, header: &'static str) {
-        (self.header, self.cell_width) = (header, 11);
-    }
-
-    fn write_header(&mut self) {
-        let mut words = core::mem::take(&mut self.header).split(' ');
-        self.out.put("\n").put(words.next().unwrap_or_default()).put("\n");
-        for title in words {
-            self.word(title);
-        }
-        if self.cell_start.is_some() {
-            self.end();
-        }
-    }
-
-    fn cell(&mut self) -> &mut Output<'w> {
-        if !self.header.is_empty() {
-            self.write_header();
-        }
-        if let Some(start) = self.cell_start {
-            let used = self.out.written().wrapping_sub(start);
-            self.out.put(&[b' '; 24][..self.cell_width.saturating_sub(used).max(1)]);
-        }
-        self.cell_start = Some(self.out.written());
-        &mut self.out
-    }
-
-    pub(super) fn end(&mut self) {
-        self.out.put("\n");
-        self.cell_start = None;
-    }
-
-    pub(super) fn word(&mut self, word: &str) -> &mut Self {
-        self.cell().put(word);
-        self
-    }
-
-    pub(super) fn id(&mut self, id: &[u8]) -> &mut Self {
-        put_id(self.cell(), id);
-        self
-    }
-
-    pub(super) fn number(&mut self, si: f64, unit: Unit) -> &mut Self {
-        self.cell().number(si, unit);
-        self
-    }
-
-    pub(super) fn time(&mut self, time_s: u32) -> &mut Self {
-        let out = self.cell().format(format_args!("{}:{:02}", time_s / 3600, time_s / 60 % 60));
-        if !time_s.is_multiple_of(60) {
-            out.format(format_args!(":{:02}", time_s % 60));
-        }
-        self
-    }
-
-    pub(super) fn pattern(&mut self, pattern: Reference) -> &mut Self {
-        let network = self.network;
-        match pattern.get() {
-            Some(pattern) => self.id(network.pattern_id(pattern)),
-            None => self,
-        }
-    }
-
-    pub(super) fn curve(&mut self, curve: Reference) -> &mut Self {
-        let network = self.network;
-        match curve.get() {
-            Some(curve) => self.id(network.curve_id(curve)),
-            None => self,
-        }
     }
 
     fn junctions(&mut self) {
@@ -323,7 +234,8 @@ impl<'w, 'm> Writer<'w, 'm> {
             ("Demand Multiplier", options.demand_multiplier),
             ("Emitter Exponent", options.emitter_exponent),
             ("CheckFreq", options.check_frequency.into()),
-            ("MaxCheck", options.max_check.into()),
+            // EPANET refuses 0, but drops a fraction.
+            ("MaxCheck", f64::from(options.max_check).max(0.5)),
         ] {
             self.word(name).number(value, Unit::ONE).end();
         }
@@ -334,7 +246,13 @@ impl<'w, 'm> Writer<'w, 'm> {
             let pressure = self.scales.pressure;
             self.word("Demand Model").word("PDA").end();
             self.word("Minimum Pressure").number(dependence.min_pressure_m, pressure).end();
-            self.word("Required Pressure").number(dependence.required_pressure_m, pressure).end();
+            // EPANET supplies the least range itself, and may refuse it when it is spelt out.
+            let least = pressure.express(dependence.min_pressure_m) + LEAST_PRESSURE_RANGE;
+            if (pressure.express(dependence.required_pressure_m) - least).abs() > 1e-9 {
+                self.word("Required Pressure")
+                    .number(dependence.required_pressure_m, pressure)
+                    .end();
+            }
             self.word("Pressure Exponent").number(dependence.exponent, Unit::ONE).end();
         }
         // Constant demands would follow the pattern "1", unless the default is one that is absent.
@@ -366,22 +284,5 @@ impl<'w, 'm> Writer<'w, 'm> {
             self.id(network.link_id(vertex.link as usize));
             self.number(x, Unit::ONE).number(y, Unit::ONE).end();
         }
-    }
-}
-
-/// The last word of a pipe's row.
-pub(super) fn pipe_status(pipe: &Link) -> &'static str {
-    PIPE_STATUS.name(match pipe.status {
-        LinkStatus::Closed => (LinkKind::Pipe, LinkStatus::Closed),
-        _ => (pipe.kind, LinkStatus::Open),
-    })
-}
-
-/// Quotes an ID that would otherwise be two words, or open a section.
-pub(super) fn put_id(out: &mut Output, id: &[u8]) {
-    if id.contains(&b' ') || id.starts_with(b"[") {
-        out.put("\"").put(id).put("\"");
-    } else {
-        out.put(id);
     }
 }

@@ -1,6 +1,6 @@
 //! Writing controls and rules.
 
-use super::write::Writer;
+use super::writer::Writer;
 use crate::formats::keywords::{
     LEVEL_TRIGGER, LINK_VARIABLE, NODE_VARIABLE, RELATION, STATUS, SYSTEM_VARIABLE,
 };
@@ -29,8 +29,8 @@ impl Writer<'_, '_> {
                     self.word("IF NODE").id(network.node_id(node));
                     self.word(LEVEL_TRIGGER.name(control.trigger)).number(control.threshold, unit)
                 }
-                (Trigger::ClockTime, _) => self.word("AT CLOCKTIME").time(control.threshold as u32),
-                _ => self.word("AT TIME").time(control.threshold as u32),
+                (Trigger::ClockTime, _) => self.word("AT CLOCKTIME").event_time(control.threshold),
+                _ => self.word("AT TIME").event_time(control.threshold),
             }
             .end();
         }
@@ -82,7 +82,7 @@ impl Writer<'_, '_> {
         self.word(RELATION.name(premise.relation));
         match variable {
             Status => self.word(STATUS.name(premise.status)),
-            ElapsedTime | ClockTime => self.time(premise.value as u32),
+            ElapsedTime | ClockTime => self.event_time(premise.value),
             _ => self.number(premise.value, self.scales.premise(network, premise)),
         }
     }

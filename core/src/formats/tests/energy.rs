@@ -1,7 +1,7 @@
 use super::*;
 use std::format;
 
-const PUMPS: &str = "[PUMPS]\nU1 R1 J1 HEAD lift\nU2 R1 J1 POWER 5\n[PATTERNS]\nday 1 2\nnight 3 4\n\
+const PUMPS: &str = "[PUMPS]\nU1 R1 J1 HEAD lift\nU2 R1 J1 HEAD lift\n[PATTERNS]\nday 1 2\nnight 3 4\n\
     [CURVES]\nlift 20 40\neta 10 50\neta 30 80\n[ENERGY]\n";
 
 #[test]

@@ -59,7 +59,10 @@ fn edges_without_an_id_of_their_own_get_one_and_keep_their_sense() {
     let links = network.links();
     assert_eq!((links[1].kind, links[1].ends()), (LinkKind::Pump, [1, 0]));
     assert_eq!([links[0].length_m, links[2].length_m], [100.0, 7.0]);
-    assert_eq!(warnings, ["line 7: edge E1: the ID is already in use, so it gets another"]);
+    assert_eq!(
+        warnings.last().unwrap(),
+        "line 7: edge E1: the ID is already in use, so it gets another"
+    );
 }
 
 #[test]
@@ -72,6 +75,68 @@ fn an_attribute_of_another_kind_of_element_gets_a_warning() {
     };
     assert!(warnings(900)[0].starts_with("line 7: edge p: `power_w` is skipped"));
     assert!(warnings(0).is_empty());
+}
+
+/// Numbers the nodes and edges as yEd does.
+fn renumbered(network: &Network) -> String {
+    let mut text = graphml(network);
+    for node in 0..network.nodes().len() {
+        let id = String::from_utf8_lossy(network.node_id(node));
+        let id = id.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        for place in ["<node id", "source", "target"] {
+            text = text.replace(&format!("{place}=\"{id}\""), &format!("{place}=\"n{node}\""));
+        }
+    }
+    let edges = text.split("<edge id=\"").enumerate().map(|(number, part)| match number {
+        0 => part.into(),
+        _ => format!("<edge id=\"e{number}{}", &part[part.find('"').unwrap()..]),
+    });
+    edges.collect()
+}
+
+#[test]
+fn ids_survive_a_tool_that_numbers_the_elements() {
+    let network = read(EVERYTHING);
+    let drawn = renumbered(&network)
+        .replace("<graph ", "<key for='node' id='d6' yfiles.type='nodegraphics'/><graph ")
+        .replace("</node>", "<data key='d6'><y:ShapeNode/></data></node>")
+        .replace("<data key=\"e_id\">", "<data key='e_power_w'>NaN</data><data key='e_id'>");
+    assert!(drawn.contains("source=\"n0\"") && !drawn.contains("\"J1\""));
+    for text in [drawn.clone().into_bytes(), utf16(&drawn, u16::to_le_bytes)] {
+        assert_same(&read(&text), &network);
+        assert!(warnings(text).is_empty());
+    }
+}
+
+#[test]
+fn a_node_that_the_user_renames_or_copies_has_its_xml_id() {
+    let network = read(SMALL);
+    assert_eq!(read(graphml(&network).replace("\"J2\"", "\"school\"")).node_id(1), b"school");
+    let (copy, warnings) = try_read(renumbered(&network).replace(">J2<", ">J1<")).unwrap();
+    assert_eq!((copy.node_id(1), copy.links()), (&b"n1"[..], network.links()));
+    assert!(warnings[0].ends_with("node J1: the ID is already in use, so it gets another"));
+}
+
+#[test]
+fn lost_options_and_undeclared_keys_get_a_warning() {
+    let text = graphml(&read(SMALL));
+    let [start, end] = ["<data key=\"g_epanet", "<node "].map(|mark| text.find(mark).unwrap());
+    let lost = warnings([&text[..start], &text[end..]].concat());
+    assert!(lost.len() == 1 && lost[0].contains("lost its `epanet` attribute"), "{lost:?}");
+    for (more, message) in [
+        (
+            "<node id='c'><data key='demand_m3s'>1</data></node>",
+            "line 7: node c: `demand_m3s` is not declared",
+        ),
+        (
+            "<edge source='a' target='b'><data key='d9'>1</data></edge>",
+            "line 7: edge: `d9` is not declared",
+        ),
+        ("<data key='d9'>1</data>", "line 7: `d9` is not declared"),
+    ] {
+        let found = warnings(document(more));
+        assert!(found.len() == 1 && found[0].starts_with(message), "{found:?}");
+    }
 }
 
 #[test]

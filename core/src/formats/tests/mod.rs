@@ -1,6 +1,8 @@
 //! Tests of reading and writing, and what they share.
 
+mod dialects;
 mod energy;
+mod errors;
 mod graphml;
 mod leakage;
 mod parallel_mains;
@@ -8,6 +10,7 @@ mod reading;
 mod writing;
 
 use super::*;
+use crate::network::Network;
 use crate::testing::block;
 use std::string::{String, ToString};
 use std::vec::Vec;
@@ -35,6 +38,11 @@ fn read(text: impl AsRef<[u8]>) -> Network<'static> {
 #[track_caller]
 fn refusal(text: impl AsRef<[u8]>) -> Diagnostic {
     try_read(text).map(drop).unwrap_err()
+}
+
+#[track_caller]
+fn warnings(text: impl AsRef<[u8]>) -> Vec<String> {
+    try_read(text).unwrap_or_else(|error| panic!("{error}")).1
 }
 
 fn collect(write: impl FnOnce(&mut dyn FnMut(&[u8]))) -> Vec<u8> {

@@ -104,17 +104,16 @@ fn errors_name_the_line_the_element_and_the_cause() {
         ),
         ("[JUNCTIONS]\nJ3 1 1 week", "junction J3: there is no pattern `week`"),
         ("[TANKS]\nT 1 9 0 5 10", "tank T: the initial level must be between"),
-        ("[PUMPS]\nU R1 J1 10 20", "pump U: a head curve in the pump's own row is not supported"),
+        ("[PUMPS]\nU R1 J1 10 20 30", "pump U: give its power, or its design head and flow"),
         ("[LEAKAGE]\nP1 -0.1 0", "leakage of P1: the leak area must be zero or positive"),
-        (
-            "[OPTIONS]\nHYDRAULICS USE a.hyd",
-            "option HYDRAULICS: taking the hydraulics from a saved",
-        ),
+        ("[JUNCTIONS]\nJ3 1\u{a0}500", "junction J3: the elevation must be a number"),
+        ("[PIPES]\nP3 J1 J2 1 1 0", "pipe P3: the roughness must be positive"),
+        ("[TIMES]\nPATTERN STEP 2", "time option PATTERN: EPANET has no such option"),
         ("[OPTIONS]\nUNTIS GPM", "option UNTIS: EPANET has no such option"),
         ("[TIMES]\nDURATION 3 WEEKS", "time option DURATION: the unit of time must be"),
         ("[TIMES]\nDURATION 4000 DAYS", "time option DURATION: the time must be"),
         ("[CONTROLS]\nLINK P1 OPEN IF NODE J1 NEAR 5", "control of P1: the comparison must be"),
-        ("[RULES]\nRULE a", "rule a: the THEN clause is missing"),
+        ("[RULES]\nRULE", "rule: the label is missing"),
         ("[RULES]\nTHEN PIPE P1 STATUS IS OPEN", "rule: `THEN` is out of place"),
     ] {
         let text = format!("{SMALL}{rows}\n");
@@ -162,7 +161,7 @@ fn other_kinds_of_file_are_named() {
 
 #[test]
 fn limits_are_refused_before_any_memory_is_asked_for() {
-    let text = format!("[PATTERNS]\np{}", " 1".repeat(MAX_ELEMENTS + 1));
+    let text = format!("[PATTERNS]\np{}", " 1".repeat(limits::MAX_ELEMENTS + 1));
     let error = Reader::new(text.as_bytes()).map(drop).unwrap_err();
     assert_eq!(error.kind(), DiagnosticKind::TooLarge);
     assert_eq!(error.to_string(), "the limit is 10000000 pattern factors");

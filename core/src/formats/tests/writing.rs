@@ -1,5 +1,5 @@
 use super::*;
-use crate::network::FlowUnits;
+use crate::network::{Capacity, Control, FlowUnits, Link, Node};
 use crate::random::Random;
 use std::format;
 
@@ -9,6 +9,32 @@ fn a_network_survives_writing_in_every_unit() {
         let network = read(EVERYTHING.replace("GPM", units.keyword()));
         assert_same(&read(inp(&network)), &network);
     }
+}
+
+#[test]
+fn the_time_of_a_control_or_premise_comes_back_to_the_second() {
+    let text = format!("{SMALL}[CONTROLS]\nLINK P1 CLOSED AT TIME 4:06");
+    let control = read(&text).controls()[0];
+    assert!(inp(&read(&text)).contains("AT TIME 4:06\n"));
+    let capacity =
+        Capacity { nodes: 2, links: 1, controls: 20_000, text_bytes: 3, ..Capacity::default() };
+    let mut network = Network::new(block(Network::bytes_needed(&capacity)), &capacity).unwrap();
+    for id in [b"A", b"B"] {
+        network.add_node(id, Node::reservoir(1.0)).unwrap();
+    }
+    network.add_link(b"P", Link::pipe(0, 1, 1.0, 1.0, 1.0)).unwrap();
+    for time_s in (0..10_000).flat_map(|second| [second + 10_000, second * 31_001]) {
+        network.add_control(Control { threshold: time_s.into(), ..control }).unwrap();
+    }
+    assert_eq!(read(inp(&network)).controls(), network.controls());
+}
+
+#[test]
+fn what_epanet_would_refuse_is_written_another_way() {
+    let network = read(format!("{SMALL}MAXCHECK 0\nDEMAND MODEL PDA\nMINIMUM PRESSURE 10"));
+    let written = inp(&network);
+    assert!(!written.contains("Required") && written.contains(" 0.5\nDemand Model"), "{written}");
+    assert_same(&read(written), &network);
 }
 
 #[test]
@@ -86,13 +112,13 @@ fn sized(text: &[u8]) -> Vec<u8> {
 fn a_sized_file_differs_only_in_the_fields_of_the_design() {
     let before = "\u{feff}[PIPES] ;é 水 🚰\r\n 1\tJ1  J2 1.0e2  \"100\" 130.0;x\r\n2 J1 J2 9 80.00 130 ;y\r\n\
         3 J1 J2 9 80 130 0.5\r\n4 J1 J2 9 80,0 130 0 CLOSED\r\n5 J1 J2 9 80 130 open\r\n6 J1 J2 9 80 130\r\n\
-        [STATUS]\r\n3 1 ;z\r\n5 6 Closed\r\n[OPTIONS]\r\nUNITS LPS\r\n[TANKS]\r\nJ1 5\r\nJ2 6\r\n[END]\r\n\0";
+        [STATUS]\r\n3 open ;z\r\n2 1\r\n5 6 Closed\r\n[OPTIONS]\r\nUNITS LPS\r\n[TANKS]\r\nJ1 5\r\nJ2 6\r\n[END]\r\n\0";
     let after = before
         .replace("\"100\" 130.0", "\"350\" 140.5")
         .replace("130 ;y", "130 0 Closed ;y")
         .replace("0.5\r", "0.5 Closed\r")
         .replace("CLOSED", "Open")
-        .replace("3 1 ;z", "3 Closed ;z")
+        .replace("3 open ;z", "3 Closed ;z")
         .replace("5 6 Closed", "5 6 Closed\r\n5 Open");
     assert_eq!(String::from_utf8(sized(before.as_bytes())).unwrap(), after);
     for order in [u16::to_le_bytes, u16::to_be_bytes] {

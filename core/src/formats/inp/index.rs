@@ -1,15 +1,24 @@
 //! The first pass: where each section lies, and how much a network must hold.
 
 use super::rows::{Lines, Row, Section, skip_blanks};
-use crate::formats::diagnostic::{Cause, Diagnostic, Log, Parsed, Place};
-use crate::formats::number;
+use crate::formats::diagnostic::{Cause, Diagnostic, Parsed, Place};
+use crate::formats::log::Log;
+use crate::formats::number::{self, value_of};
 use crate::formats::text::{has_stem, offset_in, without_bom};
 use crate::network::{Capacity, Network, NetworkError};
 
-pub(in crate::formats) struct Survey {
+/// EPANET reads a longer line as several.
+const EPANET_LINE_BYTES: usize = 1022;
+
+/// The most bytes in the ID that a curve in a pump's row is given.
+pub(super) const PUMP_CURVE_ID_BYTES: usize = 12;
+
+pub(in crate::formats) struct SectionIndex {
     pub(in crate::formats) capacity: Capacity,
     /// From the first header of each kind of section to the end of its last row.
     extents: [[u32; 2]; Section::COUNT],
+    /// Where the first line that is too long for EPANET starts.
+    long_line: Option<u32>,
 }
 
 /// What a count depends on besides the row itself.
@@ -19,31 +28,48 @@ struct Context<'t> {
     in_actions: bool,
 }
 
-impl Survey {
+/// Two or more numbers after a pump's nodes are a head curve.
+fn count_pump(row: Row, capacity: &mut Capacity) {
+    capacity.links += 1;
+    let numbers = row.skip(2).map_while(value_of).count();
+    if numbers > 1 {
+        capacity.curves += 1;
+        capacity.curve_points += if numbers == 2 { 1 } else { 3 };
+        capacity.text_bytes += PUMP_CURVE_ID_BYTES;
+    }
+}
+
+impl SectionIndex {
     pub(in crate::formats) fn of(text: &[u8]) -> Self {
-        let mut survey =
-            Self { capacity: Capacity::default(), extents: [[u32::MAX, 0]; Section::COUNT] };
+        let mut index = Self {
+            capacity: Capacity::default(),
+            extents: [[u32::MAX, 0]; Section::COUNT],
+            long_line: None,
+        };
         let (mut section, mut context) = (Section::Preamble, Context::default());
-        survey.extents[section as usize][0] = 0;
+        index.extents[section as usize][0] = 0;
         for whole in Lines(without_bom(text)) {
             let line = skip_blanks(whole);
             let start = offset_in(text, line);
             let opened = Section::opened_by(line).filter(|_| section != Section::End);
             section = opened.unwrap_or(section);
-            let [first, last] = &mut survey.extents[section as usize];
+            let [first, last] = &mut index.extents[section as usize];
             *first = (start as u32).min(*first);
+            if whole.len() > EPANET_LINE_BYTES && section != Section::End {
+                index.long_line.get_or_insert(start as u32);
+            }
             if opened.is_some() {
                 continue;
             }
             if section == Section::Title {
-                survey.capacity.text_bytes += whole.len() + 1;
+                index.capacity.text_bytes += whole.len() + 1;
             } else if matches!(line, [] | [b';', ..]) {
                 continue;
             }
             *last = (start + line.len()) as u32;
-            survey.count(Row::new(section, line), &mut context);
+            index.count(Row::new(section, line), &mut context);
         }
-        survey
+        index
     }
 
     /// Counts are upper bounds: a pattern whose rows are scattered counts more than once.
@@ -56,6 +82,7 @@ impl Survey {
                 match section {
                     Junctions => capacity.demands += 1,
                     Reservoirs | Tanks => capacity.tanks += usize::from(row.count() > 2),
+                    Pumps => return count_pump(row, capacity),
                     _ => return capacity.links += 1,
                 }
                 capacity.nodes += 1;
@@ -150,10 +177,8 @@ impl Survey {
         read: &mut dyn FnMut(&mut Row<'t>) -> Parsed<'t>,
     ) -> Result<(), Diagnostic> {
         for mut row in self.rows(log.text, sections) {
-            read(&mut row).map_err(|fault| log.error(row.place(), fault))?;
-            if let Some(fault) = row.warning {
-                log.warn(row.place(), fault);
-            }
+            let outcome = read(&mut row);
+            row.report(outcome, log)?;
         }
         Ok(())
     }
@@ -186,8 +211,16 @@ impl Survey {
             }
         }
         for header in self.headers_with_rows(log.text, &[Section::Unknown]) {
-            let cause = Cause::Word("is not a section that EPANET reads, and is skipped");
+            let cause = Cause::Word(if header.eq_ignore_ascii_case(b"[ROUGHNESS]") {
+                "is skipped, as in EPANET"
+            } else {
+                "is not a section that EPANET reads, and is skipped; EPANET will refuse it"
+            });
             log.warn(Place::line_of(header), cause.at(header));
+        }
+        if let Some(start) = self.long_line {
+            let text = "this line is read whole, but EPANET breaks it after 1,023 bytes";
+            log.warn(Place::line_of(&log.text[start as usize..]), Cause::Said(text).into());
         }
     }
 
