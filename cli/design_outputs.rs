@@ -1,6 +1,6 @@
 //! Where a design goes: to files, and to standard output.
 
-use crate::console::{note, print_text};
+use crate::console::{note, print_text, warn_all};
 use hydrogen_study::files::{check_destinations, save_text};
 use hydrogen_study::{Format, Record, Result, Study, Summary};
 use std::path::{Path, PathBuf};
@@ -57,7 +57,10 @@ impl DesignOutputs {
             }
             return Ok(());
         }
-        let sized = self.output.iter().try_for_each(|path| study.save_sized(path, &summary.design));
+        let sized = self.output.iter().try_for_each(|path| {
+            let saved = study.save_sized(path, &summary.design);
+            saved.map(|()| warn_all(study.model().check_saved(path)))
+        });
         sized.and(self.csv.iter().try_for_each(|path| study.save_design(path, &summary.design)))
     }
 }

@@ -26,7 +26,7 @@ struct Cli {
 fn main() -> ExitCode {
     let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
     console::warn_all(error.warnings());
-    console::note(format_args!("error: {error}"));
+    error.causes().for_each(|cause| console::note(format_args!("error: {cause}")));
     ExitCode::from(match error.kind() {
         ErrorKind::NoSolution => 1,
         // As Rust reports a panic, and shells an interrupt.

@@ -21,5 +21,8 @@ pub fn run(arguments: &Arguments) -> Result {
     Format::of(&arguments.output)?;
     // Comments would be lost for good.
     check_destinations([&*arguments.network.path], [&*arguments.output])?;
-    arguments.network.open()?.save(&arguments.output).map(warn_all)
+    let model = arguments.network.open()?;
+    warn_all(model.save(&arguments.output)?);
+    warn_all(model.check_converted(&arguments.output));
+    Ok(())
 }

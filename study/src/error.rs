@@ -63,11 +63,13 @@ impl Display for Warning {
     }
 }
 
-/// Why something could not be done. It displays as `file: line N: message`.
+/// Why something could not be done. It displays as `file: line N: message`, with a line like that for
+/// each further mistake in the same file.
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
     cause: Warning,
+    other_causes: Box<[Warning]>,
     warnings: Vec<Warning>,
 }
 
@@ -94,6 +96,12 @@ impl Error {
 
     pub(crate) fn at_line(path: &Path, line: usize, message: impl Display) -> Self {
         Warning::at_line(path, line, message).into()
+    }
+
+    /// An [`ErrorKind::Input`] for all of a file's mistakes, of which there is at least one.
+    pub(crate) fn listing(mut causes: Vec<Warning>) -> Self {
+        let first = causes.remove(0);
+        Self { other_causes: causes.into(), ..first.into() }
     }
 
     pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
@@ -126,6 +134,11 @@ impl Error {
         self.cause.line
     }
 
+    /// Each mistake with its own file and line. [`Error::line`] is that of the first.
+    pub fn causes(&self) -> impl Iterator<Item = &Warning> {
+        std::iter::once(&self.cause).chain(&self.other_causes)
+    }
+
     /// What the failed call had warned of, which may explain the error.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -134,7 +147,8 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.cause.fmt(f)
+        self.cause.fmt(f)?;
+        self.other_causes.iter().try_for_each(|cause| write!(f, "\n{cause}"))
     }
 }
 
@@ -142,7 +156,7 @@ impl std::error::Error for Error {}
 
 impl From<Warning> for Error {
     fn from(cause: Warning) -> Self {
-        Self { kind: ErrorKind::Input, cause, warnings: Vec::new() }
+        Self { kind: ErrorKind::Input, cause, other_causes: Box::default(), warnings: Vec::new() }
     }
 }
 

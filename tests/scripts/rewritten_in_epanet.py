@@ -18,7 +18,7 @@ os.chdir(sys.argv[2])
 warnings.simplefilter("ignore")
 
 
-def heads(path):
+def heads(path: Path) -> dict[tuple[int, str], float]:
     """By time and node, over the first six hours."""
     project = toolkit.createproject()
     toolkit.open(project, str(path), "report.txt", "")
@@ -45,7 +45,7 @@ def heads(path):
     return found
 
 
-def convert(source, target):
+def convert(source: Path, target: str) -> Path:
     subprocess.run([HYDROGEN, "convert", source, target], check=True, stderr=subprocess.DEVNULL)
     return Path(target)
 

@@ -13,17 +13,17 @@ HYDROGEN = sys.argv[1]
 os.chdir(sys.argv[2])
 
 
-def hydrogen(*arguments):
+def hydrogen(*arguments: str | Path) -> bytes:
     return subprocess.run([HYDROGEN, *arguments], check=True, stdout=subprocess.PIPE).stdout
 
 
-def lines_as_inp(graphml):
+def lines_as_inp(graphml: str) -> list[str]:
     hydrogen("convert", graphml, "back.inp")
     return sorted(Path("back.inp").read_text().splitlines())
 
 
 # A simple graph, and one with parallel pumps. networkx reorders the edges and swaps their ends.
-for model, kind in [("village.inp", nx.Graph), (EVERYTHING, nx.MultiGraph)]:
+for model, kind in [(Path("village.inp"), nx.Graph), (EVERYTHING, nx.MultiGraph)]:
     hydrogen("convert", model, "ours.graphml")
     graph = nx.read_graphml("ours.graphml")
     assert type(graph) is kind and nx.is_connected(graph)

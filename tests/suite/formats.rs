@@ -1,5 +1,8 @@
 //! `hydrogen convert`, encodings, and what other programs make of our files.
 
+mod respelling;
+mod warnings;
+
 use crate::support::{Scratch, project, python, reference};
 use std::fs;
 

@@ -1,6 +1,7 @@
 //! Solving a model over its duration.
 
 use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::model::names::list;
 use crate::model::{Block, Model, OwnedSkeleton, new_block};
 use crate::text::{Table, clock};
 use crate::units::Units;
@@ -9,8 +10,8 @@ use hydrogen_core::network::LinkStatus;
 use self_cell::self_cell;
 use serde::Serialize;
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt::Display;
-use std::mem::{Discriminant, discriminant};
 
 self_cell!(
     struct OwnedSimulation {
@@ -65,12 +66,18 @@ impl Simulation {
     }
 }
 
-/// Each kind of trouble is reported only where it first occurs.
+/// The most junctions that one message names.
+const MOST_NAMED: usize = 100;
+
+/// Each kind of trouble is reported only where it first occurs, and each junction that is cut off
+/// once.
 #[derive(Default)]
 struct Warned {
     negative_pressure: bool,
     isolation: bool,
-    unmet_demand: Vec<Discriminant<SolveError>>,
+    overdrawn_tank: bool,
+    starved_valve: bool,
+    cut_off: HashSet<usize>,
 }
 
 struct Checks {
@@ -87,11 +94,12 @@ impl Checks {
                 Ok(None) => return Ok(None),
                 Ok(Some(step)) => step,
                 Err(error) => {
-                    self.tolerate(error, simulation.now().time_s)?;
+                    self.tolerate(error, simulation.solver(), simulation.now().time_s)?;
                     simulation.now()
                 }
             };
             self.check(simulation.solver(), step.time_s);
+            self.check_tanks(simulation);
             if step.is_report {
                 return Ok(Some(step.time_s));
             }
@@ -109,28 +117,66 @@ impl Checks {
 
     /// Real models run tanks dry and overdraw valves, and their other results are still of use. A
     /// demand that the file itself cuts off from the start is a mistake in the file.
-    fn tolerate(&mut self, error: SolveError, time_s: u32) -> Result {
-        let message = || self.at(time_s, self.model.explain(error));
+    fn tolerate(&mut self, error: SolveError, solver: &Solver, time_s: u32) -> Result {
         let is_closed =
             |link: usize| self.model.network().links()[link].status == LinkStatus::Closed;
-        match error {
-            SolveError::CutOff { link, .. } if time_s == 0 && link.is_none_or(is_closed) => {
-                Err(message().into())
+        let explained = || self.at(time_s, self.model.explain(error));
+        let message = match error {
+            SolveError::CutOff { node, link } => {
+                let is_mistake = time_s == 0 && link.is_none_or(is_closed);
+                let Some(message) = self.newly_cut_off(error, node, solver) else { return Ok(()) };
+                if is_mistake {
+                    return Err(self.at(time_s, message).into());
+                }
+                self.warned.isolation = true;
+                message
             }
             _ if error.has_results() => {
-                if !self.warned.unmet_demand.contains(&discriminant(&error)) {
-                    let mut warning = message();
-                    warning.message += "; do not trust the results around it";
-                    self.warnings.push(warning);
-                    self.warned.unmet_demand.push(discriminant(&error));
+                if std::mem::replace(&mut self.warned.starved_valve, true) {
+                    return Ok(());
                 }
-                self.warned.isolation |= error.node().is_some();
-                Ok(())
+                self.model.explain(error)
             }
             SolveError::NotConverged { .. } => {
-                Err(Error::from(message()).of_kind(ErrorKind::NoSolution))
+                return Err(Error::from(explained()).of_kind(ErrorKind::NoSolution));
             }
-            _ => Err(message().into()),
+            _ => return Err(explained().into()),
+        };
+        let warning =
+            self.at(time_s, format_args!("{message}; do not trust the results around it"));
+        self.warnings.push(warning);
+        Ok(())
+    }
+
+    /// Names the junctions with a demand that were not cut off before. `error` is about `first`.
+    fn newly_cut_off(
+        &mut self,
+        error: SolveError,
+        first: usize,
+        solver: &Solver,
+    ) -> Option<String> {
+        let nodes = [first].into_iter().chain(solver.cut_off_demands().map(|(node, _)| node));
+        let new = Vec::from_iter(nodes.filter(|&node| self.warned.cut_off.insert(node)));
+        let (&node, others) = new.split_first()?;
+        let error = if node == first { error } else { SolveError::CutOff { node, link: None } };
+        let mut message = self.model.explain(error);
+        if !others.is_empty() {
+            let ids = others.iter().map(|&node| self.model.node_id(node));
+            message += &format!("; also cut off: {}", list(ids, MOST_NAMED));
+        }
+        Some(message)
+    }
+
+    fn check_tanks(&mut self, simulation: &CoreSimulation) {
+        if let Some(overdraft) = simulation.overdraft()
+            && !std::mem::replace(&mut self.warned.overdrawn_tank, true)
+        {
+            let message = format!(
+                "tank {} is all but empty, yet supplies a whole step as in EPANET; the results from \
+                 here on are too hopeful",
+                self.model.node_id(overdraft.node)
+            );
+            self.warnings.push(self.at(overdraft.time_s, message));
         }
     }
 

@@ -1,6 +1,8 @@
 //! A network that owns its memory, and the names of its elements.
 
 pub(crate) mod code_page;
+mod epanet;
+pub(crate) mod names;
 pub(crate) mod save;
 
 pub use code_page::CodePage;
@@ -10,7 +12,7 @@ use crate::error::{Error, Result, Warning};
 use crate::files::{self, Source};
 use code_page::{declared_encoding, is_legacy};
 use encoding_rs::Encoding;
-use hydrogen_core::formats::{self, MAX_FILE_BYTES, Reader};
+use hydrogen_core::formats::{self, Diagnostic, MAX_FILE_BYTES, Reader};
 use hydrogen_core::hydraulics::{Skeleton, SolveError};
 use hydrogen_core::network::{LinkKind, Network};
 use self_cell::{MutBorrow, self_cell};
@@ -79,12 +81,16 @@ impl Model {
         let reader = Reader::new(&bytes).map_err(|error| Warning::of_reader(path, &error))?;
         let block =
             new_block(reader.bytes_needed()).map_err(|error| Error::in_file(path, error))?;
-        let mut warnings = Vec::new();
+        let (mut warnings, mut errors) = (Vec::new(), Vec::new());
         let network = OwnedNetwork::try_new(block, |block| {
-            reader.read(block.borrow_mut(), &mut |it| warnings.push(Warning::of_reader(path, it)))
+            let mut warn = |it: &Diagnostic| warnings.push(Warning::of_reader(path, it));
+            let mut refuse = |it: &Diagnostic| errors.push(Warning::of_reader(path, it));
+            reader.read_listing_errors(block.borrow_mut(), &mut warn, &mut refuse).ok_or(())
         });
-        let network =
-            network.map_err(|it| Error::from(Warning::of_reader(path, &it)).after(&warnings))?;
+        // The reader takes the sections in the order in which they depend on one another.
+        warnings.sort_by_key(|warning| warning.line);
+        errors.sort_by_key(|error| error.line);
+        let network = network.map_err(|()| Error::listing(errors).after(&warnings))?;
         let id_encoding = code_page.encoding.filter(|_| is_legacy(&bytes));
         let path = path.to_owned();
         Ok(Self(Arc::new(Contents { network, path, bytes, code_page, id_encoding, warnings })))
