@@ -8,7 +8,7 @@
 //!
 //! ```text
 //! memory <- network <- formats, generate, metrics, hydraulics
-//!                                                  hydraulics <- sizing
+//!                                                  hydraulics <- energy <- sizing
 //! ```
 
 #![no_std]
@@ -16,6 +16,8 @@
 
 #[cfg(test)]
 extern crate std;
+
+pub mod energy;
 
 pub mod formats;
 

@@ -34,6 +34,7 @@ pub mod text;
 pub mod threads;
 pub mod units;
 
+pub use analyses::energy::{EnergyUse, PumpUse};
 pub use analyses::simulation::{LinkResult, NodeResult, Period, Simulation};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use files::Source;
@@ -42,6 +43,7 @@ pub use model::{CodePage, Format, Model};
 pub use options::Options;
 pub use outputs::map::plot::{Labels, Plot, PlotOptions};
 pub use problem::{ProblemOptions, Statement, Study};
+pub use sizing::review::{Appraisal, Caution};
 pub use sizing::{
     BillLine, Ending, MethodName, Monitor, Outcome, Plan, Point, Record, SearchOptions, Summary,
 };

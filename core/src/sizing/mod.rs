@@ -17,10 +17,11 @@ mod problem;
 mod search;
 
 pub use archive::FrontPoint;
-pub use evaluate::{Batch, Evaluator, Verdict};
+pub use evaluate::{Batch, Caution, CautionKind, Evaluator, Review, Verdict};
 pub use problem::{
-    Catalogue, Choices, Element, Limit, LimitKind, Limits, Period, PipeAction, PipeOption,
-    PipeType, Problem, ProblemCapacity, Quantity, Reading, Role, Scenario, Size, Terms, When,
+    Catalogue, Choices, Element, EnergyTerms, Limit, LimitKind, Limits, Period, PipeAction,
+    PipeOption, PipeType, Problem, ProblemCapacity, Quantity, Reading, Role, Scenario, Size, Terms,
+    When,
 };
 pub use search::{Method, Search, Settings, Turn, Worker};
 

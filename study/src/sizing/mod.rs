@@ -1,6 +1,7 @@
 //! Searching a study for designs, and saying how a design stands.
 
 mod options;
+pub(crate) mod review;
 mod search;
 mod summary;
 

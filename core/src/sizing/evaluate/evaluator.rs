@@ -277,17 +277,21 @@ impl<'m> Evaluator<'m> {
 
     fn build(&mut self, link: usize, size: Size) {
         self.design[link] = size;
-        let (problem, solver) = (self.problem, self.timeline.solver_mut());
-        let Some(sized) = problem.sized_link(link, size) else { return };
-        let mut done = solver.set_pipe(link, sized.diameter_m, sized.roughness);
-        if problem.role(link) == Role::Optional {
-            done = done.and(solver.set_status(link, sized.status));
-        }
-        if problem.has_choices() {
-            let (action, pipe) = problem.work(link, size);
-            let main = pipe.filter(|_| action == PipeAction::Parallel);
-            solver.set_parallel(link, main.map(|pipe| (pipe.diameter_m, pipe.roughness)));
-        }
-        debug_assert!(done.is_ok(), "the problem and its catalogue were checked");
+        build(self.problem, self.timeline.solver_mut(), link, size);
     }
+}
+
+/// Gives a solver one sized pipe as an option has it.
+pub(super) fn build(problem: &Problem, solver: &mut Solver, link: usize, size: Size) {
+    let Some(sized) = problem.sized_link(link, size) else { return };
+    let mut done = solver.set_pipe(link, sized.diameter_m, sized.roughness);
+    if problem.role(link) == Role::Optional {
+        done = done.and(solver.set_status(link, sized.status));
+    }
+    if problem.has_choices() {
+        let (action, pipe) = problem.work(link, size);
+        let main = pipe.filter(|_| action == PipeAction::Parallel);
+        solver.set_parallel(link, main.map(|pipe| (pipe.diameter_m, pipe.roughness)));
+    }
+    debug_assert!(done.is_ok(), "the problem and its catalogue were checked");
 }

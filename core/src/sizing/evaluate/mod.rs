@@ -4,20 +4,25 @@
 //! |---|---|
 //! | [`evaluator`], [`timeline`] | the full verdict, period by period |
 //! | [`batch`] | the same for eight designs at once |
+//! | [`review`], [`caution`] | guards, energy, and what else a verdict leaves out |
 //! | [`margins`], [`active_set`] | the limits and the periods that bind |
 //! | [`screen`] | whether one pipe may shrink, mostly without a full solve |
 
 mod active_set;
 mod batch;
+mod caution;
 mod evaluator;
 mod margins;
+mod review;
 mod screen;
 mod timeline;
 mod verdict;
 
 pub(crate) use active_set::ActiveSet;
 pub use batch::Batch;
+pub use caution::{Caution, CautionKind};
 pub use evaluator::Evaluator;
 pub(crate) use margins::{Margins, Standing};
+pub use review::Review;
 pub(crate) use screen::MoveScreen;
 pub use verdict::Verdict;

@@ -5,11 +5,14 @@
 //! | [`decisions`], [`options`] | what may be done with each pipe, and at what price |
 //! | [`limits`], [`resilience`], [`static_heads`] | what a solved design is measured against |
 //! | [`scenarios`] | fires, outages and other states that it must also bear |
+//! | [`operation`], [`guards`] | what is asked of pumps and tanks, and the price of energy |
 //! | [`structure`] | what the network's form proves, whatever the design |
 
 mod catalogue;
 mod decisions;
+mod guards;
 mod limits;
+mod operation;
 mod options;
 mod resilience;
 mod scenarios;
@@ -18,8 +21,11 @@ mod structure;
 
 pub use catalogue::{Catalogue, PipeType, Size, Terms};
 pub use decisions::Role;
+pub(crate) use guards::{CUT_OFF_M, Guard, Guards, Watched};
 pub(crate) use limits::{Duty, Form, InForce, MOVE_SLACK, SLACK};
 pub use limits::{Element, Limit, LimitKind, Limits, Quantity, Reading};
+pub use operation::EnergyTerms;
+pub(crate) use operation::OPERATION;
 pub(crate) use options::RouteLaw;
 pub use options::{Choices, PipeAction, PipeOption};
 pub use scenarios::{Period, Scenario, When};
@@ -27,6 +33,7 @@ pub use scenarios::{Period, Scenario, When};
 use crate::hydraulics::{Bore, CHOICES, Friction, Skeleton};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::{Network, NetworkError, NodeKind};
+use operation::Operation;
 use options::OptionLists;
 use scenarios::Scenarios;
 use static_heads::StaticHeads;
@@ -63,6 +70,7 @@ pub struct Problem<'m> {
     option_lists: OptionLists<'m>,
     static_heads: StaticHeads<'m>,
     scenarios: Scenarios<'m>,
+    operation: [Operation; OPERATION as usize],
 }
 
 type Edited<T = ()> = Result<T, NetworkError>;
@@ -155,6 +163,7 @@ impl<'m> Problem<'m> {
             option_lists: OptionLists::layout(arena, catalogue, links * usize::from(has_choices)),
             static_heads: StaticHeads::layout(arena, nodes * usize::from(catalogue.has_ratings())),
             scenarios: Scenarios::layout(arena, capacity),
+            operation: [Operation::DEFAULT; OPERATION as usize],
         }
     }
 

@@ -38,14 +38,16 @@ impl Problem<'_> {
             && !network.links().iter().any(regulates)
     }
 
+    /// Whether anything in the network can change with time.
+    pub(super) fn has_clock(&self) -> bool {
+        let network = self.network();
+        let series = network.pattern_count() + network.controls().len() + network.rules().len();
+        series + network.tanks().len() > 0
+    }
+
     /// The last time that must be solved: the end of the duration, or a scenario after it.
     pub(crate) fn horizon_s(&self) -> u32 {
-        let network = self.network();
-        let has_clock = network.pattern_count() + network.controls().len() + network.rules().len();
-        if has_clock + network.tanks().len() == 0 {
-            return 0;
-        }
-        self.limits.duration_s.max(self.scenarios.latest_s)
+        if self.has_clock() { self.limits.duration_s.max(self.scenarios.latest_s) } else { 0 }
     }
 
     /// Whether anything differs between one time and another.

@@ -240,6 +240,12 @@ impl<'m> Search<'m> {
         self.is_optimal
     }
 
+    /// Whether the best design has been shown to keep the [guards](Problem::set_guards). It does if
+    /// there are none.
+    pub fn keeps_guards(&self) -> bool {
+        !self.problem.has_guards()
+    }
+
     /// The hydraulic solves made so far.
     pub fn solves(&self) -> u64 {
         self.solves
