@@ -42,6 +42,7 @@ pub use hydrogen_core;
 pub use model::{CodePage, Format, Model};
 pub use options::Options;
 pub use outputs::map::plot::{Labels, Plot, PlotOptions};
+pub use outputs::schedule::{Crs, Schedule};
 pub use problem::{ProblemOptions, Statement, Study};
 pub use sizing::review::{Appraisal, Caution};
 pub use sizing::{

@@ -4,6 +4,9 @@ mod design;
 mod design_files;
 mod front;
 mod json;
+#[allow(dead_code)]
 pub(crate) mod map;
-mod report;
+pub(crate) mod report;
+#[allow(dead_code)]
+pub(crate) mod schedule;
 mod tables;

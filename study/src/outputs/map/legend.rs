@@ -9,6 +9,12 @@ use serde::Serialize;
 const COOL: [u32; 5] = [0x4f_b9_9a, 0x25_9f_c2, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
 /// From the lowest pressure, which should catch the eye, to the highest.
 const WARM: [u32; 5] = [0x8f_10_2b, 0xd9_3a_26, 0xf5_85_2f, 0xf7_b9_48, 0xf0_e0_8c];
+/// From just enough to plenty.
+const AMPLE: [u32; 2] = [0xa9_d3_ee, 0x2b_69_bd];
+/// Darker than any of [`WARM`], and of another hue.
+const NEGATIVE_COLOUR: &str = "#3a0a6e";
+/// A pressure between this and zero is only the rounding of zero.
+const NEGATIVE: f64 = -0.005;
 /// Up to this many different diameters get a class each.
 const MOST_SIZES: usize = 18;
 const MOST_BANDS: f64 = 8.0;
@@ -26,6 +32,12 @@ pub struct Class {
     /// The lowest value of the class. The first class also takes all below.
     #[serde(skip)]
     from: f64,
+}
+
+impl Class {
+    fn new(from: f64, label: String, colour: &str, weight: f64) -> Self {
+        Self { label, colour: colour.into(), weight, from }
+    }
 }
 
 /// Classes in rising order.
@@ -48,26 +60,49 @@ impl Legend {
         Self::new(format!("Diameter ({unit})"), runs.collect(), &COOL)
     }
 
-    /// For pressures: equal bands between round numbers. The outer ones stretch to the lowest and
-    /// the highest, so that a few extreme nodes do not squeeze the rest into one band.
+    /// For pressures. Those below zero are a class apart.
     pub fn of_pressures(title: String, pressures: impl Iterator<Item = f64>) -> Self {
-        let mut sorted: Vec<_> = pressures.collect();
-        sorted.sort_by(f64::total_cmp);
-        let (Some(&least), Some(&most)) = (sorted.first(), sorted.last()) else {
-            return Self::new(title, Vec::new(), &WARM);
-        };
-        let outliers = sorted.len() / 50;
-        let (low, high) = (sorted[outliers], sorted[sorted.len() - 1 - outliers]);
-        let step = round_below(2.5 * ((high - low) / MOST_BANDS).max(0.05));
-        let first = (low / step).floor() + 1.0;
-        let count = ((high / step).ceil() - first).clamp(1.0, MOST_BANDS) as usize;
-        let limits = (0..count).map(|index| (first + index as f64) * step);
+        let (negative, others): (Vec<_>, Vec<_>) = pressures.partition(|&it| it < NEGATIVE);
+        let others = others.into_iter().map(|pressure| pressure.max(0.0)).collect();
+        let mut legend = Self::new(title, round_bands(others, MOST_BANDS, 0.0), &WARM);
+        if let Some(least) = negative.into_iter().reduce(f64::min) {
+            let label = format!("negative, to {}", number((least * 10.0).floor() / 10.0));
+            legend.classes.iter_mut().take(1).for_each(|class| class.from = NEGATIVE);
+            legend.classes.insert(0, Class::new(f64::MIN, label, NEGATIVE_COLOUR, 1.0));
+        }
+        legend
+    }
 
-        let mut ends = vec![(least * 10.0).floor() / 10.0];
-        ends.extend(limits.filter(|&limit| least < limit && limit <= most));
-        ends.push((most * 10.0).floor() / 10.0 + 0.1);
-        let band = |ends: &[f64]| (ends[0], format!("{} to {}", number(ends[0]), number(ends[1])));
-        Self::new(title, ends.windows(2).map(band).collect(), &WARM)
+    /// For values that should reach a limit: red and yellow bands below it, and blue ones above.
+    pub fn against_limit(
+        title: String,
+        values: impl Iterator<Item = f64>,
+        limit: Option<f64>,
+    ) -> Self {
+        let values = values.filter(|value| value.is_finite());
+        let Some(limit) = limit else {
+            return Self::new(title, round_bands(values.collect(), MOST_BANDS, f64::MIN), &WARM);
+        };
+        let (short, enough): (Vec<_>, Vec<_>) = values.partition(|&value| value < limit);
+        let mut short = round_bands(short, MOST_BANDS / 2.0, f64::MIN);
+        if let [.., (from, label)] = &mut short[..] {
+            *label = format!("{} to {}", number(*from), number(limit));
+        }
+        let mut legend = Self::new(title, short, &WARM[..3]);
+        let enough = Self::new(String::new(), round_bands(enough, MOST_BANDS / 2.0, limit), &AMPLE);
+        legend.classes.extend(enough.classes);
+        legend.classes.iter_mut().for_each(|class| {
+            class.weight = if class.from < limit { WIDTH_RATIO / 2.0 } else { 1.0 };
+        });
+        legend
+    }
+
+    /// For categories, each with its label, colour and weight. A value is the index of one.
+    pub fn named(title: impl Into<String>, categories: &[(&str, &str, f64)]) -> Self {
+        let classes = (0..).zip(categories).map(|(index, &(label, colour, weight))| {
+            Class::new(f64::from(index), label.into(), colour, weight)
+        });
+        Self { title: title.into(), classes: classes.collect() }
     }
 
     /// The bands below, between and above some rising limits.
@@ -93,6 +128,26 @@ impl Legend {
     pub fn class_of(&self, value: f64) -> usize {
         self.classes.partition_point(|class| class.from <= value).saturating_sub(1)
     }
+}
+
+/// Where each of some equal bands between round numbers begins, and its label. The outer ones
+/// stretch to the lowest value, or down to `floor`, and to the highest, so that a few extremes do not
+/// squeeze the rest into one band.
+fn round_bands(mut values: Vec<f64>, most_bands: f64, floor: f64) -> Vec<(f64, String)> {
+    values.sort_by(f64::total_cmp);
+    let (Some(&least), Some(&most)) = (values.first(), values.last()) else { return Vec::new() };
+    let outliers = values.len() / 50;
+    let (low, high) = (values[outliers], values[values.len() - 1 - outliers]);
+    let step = round_below(2.5 * ((high - low) / most_bands).max(0.05));
+    let first = (low / step).floor() + 1.0;
+    let count = ((high / step).ceil() - first).clamp(1.0, most_bands) as usize;
+    let limits = (0..count).map(|index| (first + index as f64) * step);
+
+    let mut ends = vec![((least * 10.0).floor() / 10.0).max(floor)];
+    ends.extend(limits.filter(|&limit| least < limit && limit <= most));
+    ends.push((most * 10.0).floor() / 10.0 + 0.1);
+    let band = |ends: &[f64]| (ends[0], format!("{} to {}", number(ends[0]), number(ends[1])));
+    ends.windows(2).map(band).collect()
 }
 
 /// The colour at a place from 0 to 1 along a ramp.

@@ -29,38 +29,49 @@ pub struct Map {
     pub laid_out: usize,
     /// The usual drawn length of a link, from which lines and dots take their size.
     pub spacing: f64,
+    /// Whether the file's coordinates are longitudes and latitudes.
+    pub is_geographic: bool,
 }
 
 impl Map {
     pub fn of(network: &Network) -> Self {
-        let mut given: Vec<_> = (0..network.nodes().len()).map(|n| network.position(n)).collect();
-        // Some programs write 0 0 for every node.
-        let has_coordinates = bounds(given.iter().flatten().copied()).is_some_and(|[a, b]| a != b);
-        let mut bends = vec![Vec::new(); network.links().len()];
-        if has_coordinates {
-            network
-                .vertices()
-                .iter()
-                .for_each(|bend| bends[bend.link as usize].push(bend.position));
-        } else {
-            given.fill(None);
+        let has_coordinates = has_coordinates(network);
+        let given = Vec::from_iter(positions(network).map(|at| at.filter(|_| has_coordinates)));
+        let mut bends = Self::bends_of(network);
+        if !has_coordinates {
+            bends.fill(Vec::new());
         }
         let latitudes = bounds(given.iter().flatten().copied()).and_then(as_latitudes);
         let laid_out = given.iter().filter(|position| position.is_none()).count();
         let nodes = layout::complete(network, given);
 
-        let mut map =
-            Self { size: [0.0; 2], nodes, bends, metres_per_unit: None, laid_out, spacing: EXTENT };
+        let mut map = Self {
+            size: [0.0; 2],
+            nodes,
+            bends,
+            metres_per_unit: None,
+            laid_out,
+            spacing: EXTENT,
+            is_geographic: false,
+        };
         map.fit(1.0, -1.0);
         if let Some([south, north]) = latitudes
             && map.is_in_degrees(network, north - south)
         {
             map.fit(f64::midpoint(south, north).to_radians().cos(), 1.0);
+            map.is_geographic = true;
         }
         map.metres_per_unit = map.agreed_scale(network).filter(|_| has_coordinates);
         let lengths = (0..map.bends.len()).map(|link| map.drawn_length(network, link));
         map.spacing = median(lengths.filter(|&length| length > 0.0).collect()).unwrap_or(EXTENT);
         map
+    }
+
+    /// By link: the points between its ends, in the file's coordinates.
+    pub fn bends_of(network: &Network) -> Vec<Vec<Point>> {
+        let mut bends = vec![Vec::new(); network.links().len()];
+        network.vertices().iter().for_each(|bend| bends[bend.link as usize].push(bend.position));
+        bends
     }
 
     /// The points of a link, from its first node to its second.
@@ -125,6 +136,15 @@ impl Map {
         let height_m = median(self.scales(network)).unwrap_or(0.0) * self.size[1];
         (40e3..150e3).contains(&(height_m / degrees))
     }
+}
+
+fn positions<'n>(network: &'n Network) -> impl Iterator<Item = Option<Point>> + 'n {
+    (0..network.nodes().len()).map(|node| network.position(node))
+}
+
+/// Some programs write 0 0 for every node.
+pub fn has_coordinates(network: &Network) -> bool {
+    bounds(positions(network).flatten()).is_some_and(|[low, high]| low != high)
 }
 
 /// The southern and northern edge of a box whose corners could be longitudes and latitudes.

@@ -6,6 +6,7 @@
 use super::legend::{Legend, number, round_below};
 use super::{Map, Point, escape};
 use hydrogen_core::network::{FlowUnits, LinkKind, LinkStatus, Network, NodeKind};
+use serde::Serialize;
 use std::fmt::{self, Display, Formatter};
 
 const INK: &str = "#1d2733";
@@ -62,6 +63,7 @@ impl Symbol {
 }
 
 /// A legend, and the class of each link or node in it; `None` where there is no value.
+#[derive(Serialize)]
 pub struct Colouring {
     pub legend: Legend,
     pub classes: Vec<Option<usize>>,

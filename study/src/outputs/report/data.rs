@@ -1,8 +1,8 @@
 //! What the page's scripts read. It is private to them, and in the units of the network's file.
 
 use super::Report;
+use super::drawing::Drawing;
 use crate::outputs::map::legend::{self, Legend};
-use crate::outputs::map::svg::Symbol;
 use crate::outputs::map::{Map, Point};
 use crate::text::{Fact, Table};
 use crate::units::{Shown, Units};
@@ -18,11 +18,9 @@ const MARGIN_BANDS: [f64; 6] = [0.0, 1.0, 2.0, 5.0, 10.0, 20.0];
 
 #[derive(Serialize)]
 pub struct Page<'a> {
-    name: Cow<'a, str>,
+    drawing: Drawing<'a>,
     facts: &'a [Fact],
     units: Value,
-    map: Value,
-    symbols: Vec<Value>,
     nodes: Vec<Node<'a>>,
     links: Vec<Link<'a>>,
     /// The catalogue, by row.
@@ -113,7 +111,7 @@ impl<'a> Page<'a> {
         });
         let design = |summary| Design::of(report.study, summary, units, &margins);
         Self {
-            name: model.path().file_name().unwrap_or_default().to_string_lossy(),
+            drawing: Drawing::of(model, "pipe sizing"),
             facts: report.facts,
             units: json!({
                 "length": units.length.name,
@@ -121,13 +119,6 @@ impl<'a> Page<'a> {
                 "pressure": units.pressure.name,
                 "velocity": units.velocity.name,
             }),
-            map: json!({
-                "size": map.size,
-                "spacing": map.spacing,
-                "lengthPerUnit": map.metres_per_unit.map(|metres| metres / units.length.size),
-                "caveat": map.caveat(),
-            }),
-            symbols: symbols(report.study, &map),
             nodes: nodes(report.study, &map, units),
             links: links(report.study, &map, units, &diameters),
             sizes: sizes.collect(),
@@ -155,19 +146,6 @@ fn diameter_legend(Report { study, designs, .. }: &Report, unit: Shown) -> Legen
     let links = 0..study.model.network().links().len();
     let diameters_m = sized.chain(links.filter_map(|link| fixed_diameter_m(study, link)));
     Legend::of_diameters(diameters_m.map(|diameter_m| diameter_m / unit.size), unit.name)
-}
-
-fn symbols(study: &Study, map: &Map) -> Vec<Value> {
-    let placed = Symbol::placed(study.model.network(), map);
-    // Sources last, to be on top.
-    let used = Symbol::ALL.into_iter().rev().filter_map(|symbol| {
-        let own = placed.iter().filter(|placed| placed.0 == symbol);
-        let places = Vec::from_iter(own.map(|&(_, at, degrees)| (at.map(short), degrees.round())));
-        let [name, fill, outline] = symbol.design();
-        (!places.is_empty())
-            .then(|| json!({ "name": name, "fill": fill, "outline": outline, "places": places }))
-    });
-    used.collect()
 }
 
 fn nodes<'a>(study: &'a Study, map: &Map, units: Units) -> Vec<Node<'a>> {

@@ -42,3 +42,14 @@ function showTooltip({ clientX, clientY }, heading, rows) {
 function hideTooltip() {
   byId("tooltip").hidden = true;
 }
+
+const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** Makes a click on an element, or Enter, do an action, if there is one. */
+function pickable(node, action) {
+  if (!action) return node;
+  node.tabIndex = 0;
+  node.addEventListener("click", action);
+  node.addEventListener("keydown", ({ key }) => key === "Enter" && action());
+  return node;
+}

@@ -1,6 +1,5 @@
 // Fills the page from the data that mod.rs embeds. Quantities arrive in the network file's units.
 
-const data = JSON.parse(byId("data").textContent);
 const { units } = data;
 const sizedCount = data.links.filter((link) => link.isSized).length;
 /** The design on show. */
@@ -38,50 +37,7 @@ function describeLink(link) {
   ]];
 }
 
-function drawScaleBar(pixelsPerUnit) {
-  const lengthPerPixel = data.map.lengthPerUnit / pixelsPerUnit;
-  const length = roundBelow(140 * lengthPerPixel);
-  byId("scale-bar").style.width = `${length / lengthPerPixel}px`;
-  byId("scale-label").textContent = `${length.toLocaleString("en")} ${units.length}`;
-}
-
-const map = new MapView(
-  byId("map"),
-  data,
-  ({ node, link }) => (node === undefined ? describeLink(link) : describeNode(node)),
-  (pixelsPerUnit) => data.map.lengthPerUnit && drawScaleBar(pixelsPerUnit),
-);
-
-const legendLine = (sample, text) =>
-  html("p", {}, svg("svg", { viewBox: "-13 -8.5 26 17" }, sample), text);
-
-/** Lists the classes that the design uses. */
-function drawLegends() {
-  const line = (stroke, width, dashes = "none") =>
-    svg("path", { d: "M-12 0h24", stroke, "stroke-width": width, "stroke-dasharray": dashes });
-  const dot = (fill) => svg("circle", { r: 5, fill, stroke: INK, "stroke-width": 0.6 });
-  const used = ({ classes }, groups) => classes.filter((_, index) => groups[index + 1].length);
-  const hasClosed = map.linkGroups[0].some((link) => data.links[link].kind === "Pipe");
-  byId("pipe-legend").replaceChildren(
-    html("h3", {}, data.diameters.title),
-    ...used(data.diameters, map.linkGroups).map(({ colour, weight, label }) =>
-      legendLine(line(colour, 1.7 * weight), label)),
-    hasClosed ? legendLine(line(FAINT, 1.7, "4 4"), "closed or not built") : "",
-  );
-
-  const toggle = Object.assign(html("input", { type: "checkbox" }), { checked: map.showsJunctions });
-  toggle.addEventListener("change", () => Object.assign(map, { showsJunctions: toggle.checked }).redraw());
-  byId("junction-legend").replaceChildren(
-    html("h3", {}, html("label", {}, toggle, data.margins.title)),
-    ...used(data.margins, map.nodeGroups).map(({ colour, label }) => legendLine(dot(colour), label)),
-    map.nodeGroups[0].length ? legendLine(dot(FAINT), "no limit or cut off") : "",
-  );
-
-  byId("symbol-legend").replaceChildren(...data.symbols.map(({ name, fill, outline }) => {
-    const style = { fill, stroke: INK, "stroke-width": 2.4, transform: "scale(0.6)" };
-    return legendLine(svg("path", { d: outline, ...style }), name);
-  }));
-}
+const map = openMap(({ node, link }) => (node === undefined ? describeLink(link) : describeNode(node)));
 
 /** Fills a table and returns the rows of its body. Columns of figures are set flush right. */
 function drawTable(table, { rows: [header, ...rows] }) {
@@ -130,8 +86,10 @@ function showDesign(index) {
     design.resilience !== null && ["Resilience", fixed(design.resilience, 3)],
     ["Pipes sized", fixed(sizedCount, 0)],
   ]));
-  map.show((link) => sizeOf(link)?.class, (node) => design.marginClasses[node]);
-  drawLegends();
+  colourMap(map, {
+    pipes: { legend: data.diameters, classes: links.map((_, link) => sizeOf(link)?.class), none: "closed or not built" },
+    junctions: { legend: data.margins, classes: design.marginClasses, none: "no limit or cut off" },
+  });
   drawLimits();
   drawBill();
 }
@@ -172,29 +130,10 @@ function drawHistory() {
   });
 }
 
-/** Nodes and links may share an ID, so asking again goes on to the link. */
-function findId(event) {
-  event.preventDefault();
-  const input = byId("find");
-  const [node, link] = [data.nodes, data.links].map((all) => all.findIndex(({ id }) => id === input.value.trim()));
-  if (link >= 0 && (node < 0 || map.marked?.node === node)) map.focus({ link });
-  else if (node >= 0) map.focus({ node });
-  else input.setCustomValidity("No node or link has this ID.");
-  input.reportValidity();
-}
-
-document.title = `${data.name} – HydroGen report`;
-byId("name").textContent = data.name;
+for (const card of ["facts", "limits", "bill"]) byId(`${card}-card`).hidden = false;
 byId("facts").append(...terms(data.facts.filter(([term]) => !["Cost", "Resilience"].includes(term))));
-byId("caveat").textContent = data.map.caveat;
-byId("scale-bar").hidden = !data.map.lengthPerUnit;
 byId("front-card").hidden = !data.front.length;
 byId("history-card").hidden = !data.history.length;
-byId("tools").addEventListener("submit", findId);
-byId("find").addEventListener("input", ({ target }) => target.setCustomValidity(""));
-byId("zoom-in").addEventListener("click", () => map.zoomBy(1.5));
-byId("zoom-out").addEventListener("click", () => map.zoomBy(1 / 1.5));
-byId("zoom-fit").addEventListener("click", () => map.fit());
 if (data.front.length) drawFront();
 else showDesign(0);
 if (data.history.length) drawHistory();

@@ -28,7 +28,7 @@ class MapView {
     Object.assign(this, { canvas, data, describe, onZoom });
     this.context = canvas.getContext("2d");
     const { nodes, links } = data;
-    this.paths = links.map(({ ends, bends = [] }) => [nodes[ends[0]].at, ...bends, nodes[ends[1]].at]);
+    this.paths = links.map(({ ends, bends }) => [nodes[ends[0]].at, ...bends, nodes[ends[1]].at]);
     this.showsJunctions = true;
     this.pointers = new Map();
     this.listen();
@@ -36,12 +36,17 @@ class MapView {
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
 
-  /** `linkClass(index)` is null for a link without a size, which is dashed if it is a pipe. */
-  show(linkClass, nodeClass) {
-    const { nodes, links, diameters, margins } = this.data;
-    const junctions = [...nodes.keys()].filter((node) => nodes[node].kind === "Junction");
-    this.linkGroups = groupByClass(links.keys(), linkClass, diameters.classes.length);
-    this.nodeGroups = groupByClass(junctions, nodeClass, margins.classes.length);
+  /**
+   * Each colouring is {legend, classes}, with a class or null by index. Pipes without a class are
+   * dashed if the colouring names them as `none`, and junctions without one are small and faint.
+   */
+  show({ pipes, junctions }) {
+    const { nodes, links } = this.data;
+    const group = (indices, colouring) =>
+      groupByClass(indices, (index) => colouring?.classes[index], colouring?.legend.classes.length ?? 0);
+    Object.assign(this, { pipes, junctions });
+    this.linkGroups = group(links.keys(), pipes);
+    this.nodeGroups = group([...nodes.keys()].filter((node) => nodes[node].kind === "junction"), junctions);
     this.redraw();
   }
 
@@ -104,7 +109,7 @@ class MapView {
     });
     const junctionRadius = this.junctionRadius(scale);
     this.data.nodes.forEach(({ at, kind }, node) => {
-      const headStart = kind === "Junction" ? junctionRadius + 1 : REACH;
+      const headStart = kind === "junction" ? junctionRadius + 1 : REACH;
       const pixels = distanceToSegment(point, at, at) * scale - headStart;
       if (pixels < least) [best, least] = [{ node }, pixels];
     });
@@ -187,7 +192,7 @@ class MapView {
         points.some((at) => at[axis] > -20) && points.some((at) => at[axis] < side + 20));
 
     this.drawLinks(clamp((this.data.map.spacing * scale) / 7.5, 0.6, 2));
-    if (this.showsJunctions) this.drawJunctions(this.junctionRadius(scale));
+    if (this.junctions && this.showsJunctions) this.drawJunctions(this.junctionRadius(scale));
     this.drawSymbols();
     for (const element of [this.marked, this.hovered].filter(Boolean)) {
       const path = this.pathOf(element);
@@ -200,11 +205,12 @@ class MapView {
   drawLinks(thinnest) {
     const [unsized, ...sized] = this.linkGroups;
     const pathsOf = (links) => links.map((link) => this.paths[link]);
-    const isPipe = (link) => this.data.links[link].kind === "Pipe";
-    this.stroke(pathsOf(unsized.filter(isPipe)), FAINT, thinnest, [3, 5]);
+    const isPipe = (link) => this.data.links[link].kind === "pipe";
+    this.stroke(pathsOf(unsized.filter(isPipe)), FAINT, thinnest, this.pipes?.none ? [3, 5] : []);
     this.stroke(pathsOf(unsized.filter((link) => !isPipe(link))), FAINT, thinnest);
-    this.data.diameters.classes.forEach(({ colour, weight }, index) =>
-      this.stroke(pathsOf(sized[index]), colour, weight * thinnest));
+    // The heaviest lines go on top.
+    const classes = [...(this.pipes?.legend.classes.entries() ?? [])].sort((a, b) => a[1].weight - b[1].weight);
+    for (const [index, { colour, weight }] of classes) this.stroke(pathsOf(sized[index]), colour, weight * thinnest);
   }
 
   /** The least margins go on top. */
@@ -212,9 +218,9 @@ class MapView {
     const [unlimited, ...limited] = this.nodeGroups;
     const pointsOf = (nodes) => nodes.map((node) => this.data.nodes[node].at);
     const outline = radius > 2.5 ? INK : undefined;
-    this.dots(pointsOf(unlimited), radius, FAINT, outline, 0.6);
+    this.dots(pointsOf(unlimited), 0.6 * radius, FAINT);
     for (let index = limited.length - 1; index >= 0; index--) {
-      this.dots(pointsOf(limited[index]), radius, this.data.margins.classes[index].colour, outline, 0.6);
+      this.dots(pointsOf(limited[index]), radius, this.junctions.legend.classes[index].colour, outline, 0.6);
     }
   }
 

@@ -4,6 +4,12 @@
 //! and `chart.js` draw.
 
 mod data;
+mod drawing;
+#[allow(dead_code)]
+mod map_page;
+
+#[allow(unused_imports)]
+pub(crate) use map_page::MapPage;
 
 use crate::text::Fact;
 use crate::{Study, Summary};
@@ -11,11 +17,12 @@ use hydrogen_core::network::Network;
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
+/// The scripts of every page.
 const SCRIPTS: [&str; 4] = [
     include_str!("dom.js"),
-    include_str!("chart.js"),
     include_str!("map.js"),
-    include_str!("main.js"),
+    include_str!("sheet.js"),
+    include_str!("frame.js"),
 ];
 /// Nodes and links over all the designs of a page, which then takes about 5 MB.
 const ELEMENT_BUDGET: usize = 400_000;
@@ -41,10 +48,15 @@ pub fn most_designs(network: &Network) -> usize {
 
 impl Report<'_> {
     pub fn html(&self) -> String {
-        let data = serde_json::to_string(&data::Page::of(self)).expect("the keys are strings");
-        let page = PAGE.replace("@STYLE@", STYLE).replace("@SCRIPT@", &SCRIPTS.join("\n"));
-        // The data goes in last, so that nothing in it is taken for a placeholder. Without a `<`, no
-        // ID can end the script element that holds it.
-        page.replace("@DATA@", &data.replace('<', "\\u003c"))
+        page(&data::Page::of(self), &[include_str!("chart.js"), include_str!("main.js")])
     }
+}
+
+fn page(data: &impl serde::Serialize, own_scripts: &[&str]) -> String {
+    let data = serde_json::to_string(data).expect("the keys are strings");
+    let scripts = [&SCRIPTS, own_scripts].concat().join("\n");
+    let page = PAGE.replace("@STYLE@", STYLE).replace("@SCRIPT@", &scripts);
+    // The data goes in last, so that nothing in it is taken for a placeholder. Without a `<`, no ID
+    // can end the script element that holds it.
+    page.replace("@DATA@", &data.replace('<', "\\u003c"))
 }
