@@ -1,7 +1,7 @@
 //! Mutations of whole words and lines. Most changes of single bytes end at the reader, and these
 //! get through to the writers and the solver.
 
-const NUMBERS: [&str; 14] = [
+const NUMBERS: [&str; 16] = [
     "0",
     "1",
     "-1",
@@ -14,6 +14,8 @@ const NUMBERS: [&str; 14] = [
     "1e5",
     "1e9",
     "1e12",
+    "1e20",
+    "\"\"",
     "-1e9",
     "0.30000000000000004",
 ];

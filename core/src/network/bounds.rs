@@ -78,7 +78,7 @@ pub(crate) fn positive(value: f64, field: &'static str) -> Checked {
 }
 
 /// Real ones are below 3. With a far larger one, a change of units would overflow.
-pub(super) fn exponent(value: f64, field: &'static str) -> Checked {
+pub(crate) fn exponent(value: f64, field: &'static str) -> Checked {
     require((SMALLEST..=10.0).contains(&value), field, "positive, and at most 10")
 }
 

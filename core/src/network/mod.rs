@@ -21,7 +21,7 @@ mod validate;
 pub(crate) use adjacency::Adjacency;
 pub use bounds::NetworkError;
 pub(crate) use bounds::{
-    DEVICES, EPANET_ID_BYTES, LARGEST, MAX_ID_BYTES, MAX_TIME_S, SMALLEST, positive,
+    DEVICES, EPANET_ID_BYTES, LARGEST, MAX_ID_BYTES, MAX_TIME_S, SMALLEST, exponent, positive,
 };
 pub(crate) use elements::{CurveUse, bore_area_m2};
 pub use elements::{

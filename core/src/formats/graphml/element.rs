@@ -147,7 +147,7 @@ impl<'t> Element<'t> {
                 .add_node(id, Node { head_pattern: pattern, ..Node::reservoir(elevation_m) }),
             NodeKind::Tank => {
                 let spills = self.keyword(Overflow, &OVERFLOW, false)?;
-                let tank = Tank {
+                let mut tank = Tank {
                     initial_level_m: self.number(InitialLevel)?,
                     min_level_m: self.number(MinLevel)?,
                     max_level_m: self.number(MaxLevel)?,
@@ -156,6 +156,8 @@ impl<'t> Element<'t> {
                     volume_curve: self.curve(CurveUse::Volume, builder)?,
                     when_full: if spills { WhenFull::Spills } else { WhenFull::Closes },
                 };
+                // Some tools keep only 15 digits, or 7.
+                builder.fit_levels_to_curve(&mut tank);
                 builder.network.add_tank(id, elevation_m, tank)
             }
         }?;

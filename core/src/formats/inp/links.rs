@@ -49,9 +49,9 @@ impl Builder<'_, '_> {
     }
 
     fn pipe<'t>(&self, [from, to]: [usize; 2], row: &mut Row<'t>) -> Parsed<'t, Link> {
-        let length_m = row.number("length", self.scales.length)?;
-        let diameter_m = row.number("diameter", self.scales.diameter)?;
-        let roughness = row.number("roughness", self.scales.roughness)?;
+        let length_m = row.size("length", self.scales.length)?;
+        let diameter_m = row.size("diameter", self.scales.diameter)?;
+        let roughness = row.size("roughness", self.scales.roughness)?;
         let mut pipe = Link::pipe(from, to, length_m, diameter_m, roughness);
         if roughness == 0.0 && self.network.options().head_loss == HeadLossFormula::DarcyWeisbach {
             pipe.roughness = SMALLEST;
@@ -144,7 +144,7 @@ impl Builder<'_, '_> {
     }
 
     fn valve<'t>(&mut self, [from, to]: [usize; 2], row: &mut Row<'t>) -> Parsed<'t, Link> {
-        let diameter_m = row.number("diameter", self.scales.diameter)?;
+        let diameter_m = row.size("diameter", self.scales.diameter)?;
         let kind = row.keyword(&VALVE)?;
         let mut valve = Link::valve(kind, from, to, diameter_m, 0.0);
         if kind == LinkKind::Gpv {

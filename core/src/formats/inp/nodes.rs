@@ -54,7 +54,9 @@ impl Builder<'_, '_> {
         let is_blank = |id: &[u8]| id.starts_with(b"*") && self.network.find_curve(id).is_none();
         if let Some(curve) = row.optional_word().filter(|&id| id != b"*" && !is_blank(id)) {
             tank.volume_curve = self.curve(curve, CurveUse::Volume)?;
-            self.fit_levels_to_curve(&mut tank, row);
+            if self.fit_levels_to_curve(&mut tank) {
+                row.remark("a level just outside its volume curve is moved to the curve's end");
+            }
         }
         if row.peek().is_some() && row.keyword(&YES_OR_NO)? {
             tank.when_full = WhenFull::Spills;
@@ -72,18 +74,20 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    fn fit_levels_to_curve(&self, tank: &mut Tank, row: &mut Row) {
+    /// Moves the levels that rounding has put outside the volume curve, and says if there were any.
+    pub(in crate::formats) fn fit_levels_to_curve(&self, tank: &mut Tank) -> bool {
+        let given = *tank;
         let points = tank.volume_curve.get().map_or(&[][..], |curve| self.network.curve(curve));
         let (Some(&[low_m, _]), Some(&[high_m, _])) = (points.first(), points.last()) else {
-            return;
+            return false;
         };
         for level_m in [&mut tank.min_level_m, &mut tank.initial_level_m, &mut tank.max_level_m] {
             let fitted_m = level_m.clamp(low_m, high_m);
-            if fitted_m != *level_m && (fitted_m - *level_m).abs() <= CURVE_SHORTFALL_M {
+            if (fitted_m - *level_m).abs() <= CURVE_SHORTFALL_M {
                 *level_m = fitted_m;
-                row.remark("a level just outside its volume curve is moved to the curve's end");
             }
         }
+        *tank != given
     }
 
     /// The junction that a row is for. EPANET passes over rows for other nodes.

@@ -160,7 +160,8 @@ impl<'t> Stated<'t> {
         } else if is("DEMAND") {
             self.options.demand_multiplier = positive(row)?;
         } else if is("EMIT") {
-            self.options.emitter_exponent = positive(row)?;
+            self.options.emitter_exponent = row.number("value", Unit::ONE)?;
+            crate::network::exponent(self.options.emitter_exponent, "value")?;
         } else if is("MINI") {
             self.min_pressure = row.number("value", Unit::ONE)?;
             // EPANET cannot tell this from its default, which follows the minimum.

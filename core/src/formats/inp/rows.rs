@@ -5,7 +5,7 @@ use crate::formats::keywords::Keywords;
 use crate::formats::log::Log;
 use crate::formats::number::{self, Unit};
 use crate::formats::text::has_stem;
-use crate::network::{DEVICES, EPANET_ID_BYTES, LARGEST};
+use crate::network::{DEVICES, EPANET_ID_BYTES, LARGEST, SMALLEST};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
@@ -257,6 +257,18 @@ impl<'t> Row<'t> {
             self.warn(Cause::Word("is read as the largest value, 1e12 in SI units").at(word));
         }
         Ok(value.clamp(-LARGEST, LARGEST))
+    }
+
+    /// A size of a link, for which modellers write a tiny number to mean next to nothing.
+    #[inline]
+    pub(super) fn size(&mut self, field: &'static str, unit: Unit) -> Parsed<'t, f64> {
+        let word = self.word(field)?;
+        let value = unit.to_si(self.parse(word, field)?);
+        if value > 0.0 && value < SMALLEST {
+            self.warn(Cause::Word("is read as the smallest value, 1e-12 in SI units").at(word));
+            return Ok(SMALLEST);
+        }
+        Ok(value)
     }
 
     /// A minor loss coefficient, which may be left out as for [`Row::number_or_zero`].

@@ -53,10 +53,12 @@ pub(super) fn hours<'t>(
 ) -> Parsed<'t, f64> {
     let (mut parts, mut count) = ([0.0; 3], 0);
     for part in word.split(|&byte| byte == b':') {
-        if part.is_empty() {
-            row.warn(Cause::Word("is read without its empty part, as in EPANET").at(word));
+        if part.is_empty() || count == parts.len() {
+            row.warn(
+                Cause::Word("is read without its empty or fourth part, as in EPANET").at(word),
+            );
         } else {
-            *parts.get_mut(count).ok_or(out_of_range(word))? = row.parse(part, "time")?;
+            parts[count] = row.parse(part, "time")?;
             count += 1;
         }
     }

@@ -54,6 +54,7 @@ fn links() {
         "[PIPES]|",
         &[
             ["P3 J1", "", "too short"],
+            ["P3 J1 J2 1e-15 1 1", "P3 J1 J2 1e-12 1 1", "smallest value"],
             ["P3 J1 J2 1 1 1 \"\" CV", "P3 J1 J2 1 1 1 0 CV", ""],
             ["P3 J1 J2 1 1 1 1e20", "P3 J1 J2 1 1 1 1e12", "largest value"],
             ["P3 J1 J2 1 1 1 0 Closed steel", "P3 J1 J2 1 1 1 0 Closed", "EPANET 2.2 ignore"],
@@ -119,7 +120,8 @@ fn times_and_options() {
             ["Hydraulic Timstep 0:30", "Hydraulic Timestep 0:30", "`Timstep` is skipped"],
             ["Duration = 3", "Duration 3", "`=` is skipped"],
             ["Duration 1 day 3 hours", "Duration 3", "`1` is skipped"],
-            ["Duration 3:", "Duration 3", "empty part"],
+            ["Duration 3:", "Duration 3", "empty or fourth part"],
+            ["Duration 3:00:00:00", "Duration 3", "empty or fourth part"],
             ["Pattern Timestep -1", "", "so the row is skipped"],
             ["Report Timestep 1e6", "Report Timestep 3653 DAYS", "longest time"],
             ["Start Date 2024:03:05", "Start ClockTime 8:03:05", "the date is taken"],

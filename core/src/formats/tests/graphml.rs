@@ -118,6 +118,13 @@ fn a_node_that_the_user_renames_or_copies_has_its_xml_id() {
 }
 
 #[test]
+fn a_level_that_a_tool_has_rounded_still_fits_its_curve() {
+    let network = read(format!("{SMALL}[TANKS]\nT 1 1 0 7 9 0 v\n[CURVES]\nv 0 0\nv 7 9"));
+    let rounded = graphml(&network).replace(">7<", ">7.00000000000001<");
+    assert_same(&read(rounded), &network);
+}
+
+#[test]
 fn lost_options_and_undeclared_keys_get_a_warning() {
     let text = graphml(&read(SMALL));
     let [start, end] = ["<data key=\"g_epanet", "<node "].map(|mark| text.find(mark).unwrap());

@@ -109,6 +109,10 @@ fn errors_name_the_line_the_element_and_the_cause() {
         ("[JUNCTIONS]\nJ3 1\u{a0}500", "junction J3: the elevation must be a number"),
         ("[PIPES]\nP3 J1 J2 1 1 0", "pipe P3: the roughness must be positive"),
         ("[TIMES]\nPATTERN STEP 2", "time option PATTERN: EPANET has no such option"),
+        (
+            "[OPTIONS]\nEMITTER EXPONENT 20",
+            "option EMITTER: the value must be positive, and at most",
+        ),
         ("[OPTIONS]\nUNTIS GPM", "option UNTIS: EPANET has no such option"),
         ("[TIMES]\nDURATION 3 WEEKS", "time option DURATION: the unit of time must be"),
         ("[TIMES]\nDURATION 4000 DAYS", "time option DURATION: the time must be"),
