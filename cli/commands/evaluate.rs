@@ -33,12 +33,14 @@ pub fn run(arguments: &Arguments) -> Result {
     let options = flags.options()?;
     outputs.check(&network.path, flags.inputs(&options).chain(design.as_deref()).collect())?;
     let study = Study::new(&network.open()?, &options.problem)?;
+    let study = if design.is_some() { study } else { study.with_own_pipes()? };
     warn_all(study.warnings());
     let design = match design {
         Some(path) => study.read_design(path, *point)?,
         None => study.file_design()?,
     };
     let summary = study.evaluate(&design)?;
+    warn_all(&summary.warnings);
     outputs.deliver(&study, &summary, None)?;
     if summary.feasible { Ok(()) } else { Err(Error::no_solution(study.shortfalls(&summary))) }
 }

@@ -4,6 +4,7 @@ use crate::design_outputs::DesignOutputs;
 use crate::flags::{Cheapest, NetworkArguments, StudyFlags};
 use crate::progress;
 use hydrogen_study::{Outcome, Plan, Result, Study};
+use std::time::Instant;
 
 /// Find the cheapest pipe sizes that keep every limit
 #[derive(clap::Args)]
@@ -25,7 +26,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result {
     let Arguments { network, flags, outputs } = arguments;
     let options = flags.options()?;
-    let plan = Plan::cheapest(&options.search)?;
+    let mut plan = Plan::cheapest(&options.search)?;
+    plan.started = Some(Instant::now());
     outputs.check(&network.path, flags.inputs(&options).collect())?;
     let study = Study::new(&network.open()?, &options.problem)?;
     let Outcome { summary, record, .. } = progress::search(&study, &plan)?;

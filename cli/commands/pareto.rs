@@ -6,6 +6,7 @@ use crate::progress;
 use hydrogen_study::files::{check_destinations, save_text};
 use hydrogen_study::{Plan, Result, Study};
 use std::path::PathBuf;
+use std::time::Instant;
 
 /// Trace the front of cost against network resilience
 #[derive(clap::Args)]
@@ -34,7 +35,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result {
     let Arguments { network, flags, output, report, json } = arguments;
     let options = flags.options()?;
-    let plan = Plan::front(&options.search)?;
+    let mut plan = Plan::front(&options.search)?;
+    plan.started = Some(Instant::now());
     let outputs = report.as_deref().into_iter().chain([&**output]);
     check_destinations(flags.inputs(&options).chain([&*network.path]), outputs)?;
     let study = Study::new(&network.open()?, &options.problem)?;

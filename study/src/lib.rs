@@ -43,8 +43,9 @@ pub use model::{CodePage, Format, Model};
 pub use options::Options;
 pub use outputs::map::plot::{Labels, Plot, PlotOptions};
 pub use outputs::schedule::{Crs, Schedule};
-pub use problem::{ProblemOptions, Statement, Study};
+pub use problem::{Outages, ProblemOptions, Statement, Study};
 pub use sizing::review::{Appraisal, Caution};
 pub use sizing::{
-    BillLine, Ending, MethodName, Monitor, Outcome, Plan, Point, Record, SearchOptions, Summary,
+    BillLine, Ending, MethodName, Monitor, Outcome, Plan, Point, Record, ScenarioResult,
+    SearchOptions, Summary,
 };

@@ -4,6 +4,11 @@ use crate::error::{Error, ErrorKind, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// How many threads can run at once.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, std::num::NonZero::get)
+}
+
 /// Calls `work` on each item at once: on this thread for the first, and on new ones for the others.
 /// If the system grants fewer threads, the last items are dropped, so work must be shared out as it
 /// goes.

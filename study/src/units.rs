@@ -65,6 +65,48 @@ impl FromStr for Pressure {
     }
 }
 
+/// The suffixes of a flow.
+pub(crate) const FLOW_UNITS: [(&str, FlowUnits); 12] = [
+    ("m3s", FlowUnits::Cms),
+    ("lps", FlowUnits::Lps),
+    ("m3h", FlowUnits::Cmh),
+    ("gpm", FlowUnits::Gpm),
+    ("ls", FlowUnits::Lps),
+    ("lpm", FlowUnits::Lpm),
+    ("lmin", FlowUnits::Lpm),
+    ("cmh", FlowUnits::Cmh),
+    ("m3d", FlowUnits::Cmd),
+    ("mld", FlowUnits::Mld),
+    ("cfs", FlowUnits::Cfs),
+    ("mgd", FlowUnits::Mgd),
+];
+
+/// A flow above zero, such as `30lps`. It must have its unit, as no one unit is the usual one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Flow {
+    /// Its size.
+    pub m3s: f64,
+}
+
+impl Display for Flow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}m3s", self.m3s)
+    }
+}
+
+impl FromStr for Flow {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.trim().replace('³', "3").replace('/', "");
+        let flow = quantity(&text, &FLOW_UNITS).ok().filter(|_| text.parse::<f64>().is_err());
+        let flow = flow.filter(|&(value, _)| value > 0.0);
+        let expected = "expected a positive flow with its unit, as in 30lps, 1000gpm or 100m3h";
+        flow.map(|(value, units)| Self { m3s: value * units.m3s() }).ok_or(expected.into())
+    }
+}
+
 /// Parses a flag's speed.
 pub(crate) fn velocity_ms(text: &str) -> Result<f64, String> {
     quantity(text, &[("m/s", 1.0), ("ft/s", FOOT_M), ("fps", FOOT_M)])
@@ -180,5 +222,9 @@ mod tests {
         assert_eq!(velocity_ms("10ft/s"), Ok(3.048));
         assert_eq!(["1.5", "90min", "1:30", "5400s"].map(duration_s), [const { Ok(5400) }; 4]);
         assert!(duration_s("-1").is_err());
+        for text in ["25lps", "25 L/s", "90m3h", "90 m³/h", "396.26gpm", "0.025m3s"] {
+            assert!((text.parse::<Flow>().unwrap().m3s - 0.025).abs() < 1e-6, "{text}");
+        }
+        assert!(["25", "0lps", "-1gpm", "lps"].iter().all(|text| text.parse::<Flow>().is_err()));
     }
 }

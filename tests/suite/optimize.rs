@@ -172,7 +172,7 @@ fn a_design_that_does_not_fit_the_problem_is_refused() {
     let scratch = one_pipe("");
     let evaluate =
         |flags: &str| scratch.run(&format!("evaluate net.inp --catalogue sizes.csv {flags}"));
-    evaluate("").said(2, "no price for pipe P");
+    assert!(evaluate("").stderr.contains("priced as the next size up"));
     for (rows, message) in [
         ("", "no size for pipe P"),
         ("P,125", "no such diameter"),

@@ -55,7 +55,7 @@ fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
         ),
         ("catalogue", format!("{header}100;130;n/a"), "line 2: cost_per_m `n/a` is not a number"),
         ("catalogue", format!("{header}-100;130;1"), "line 2: the diameter must be positive"),
-        ("catalogue", format!("{header}{}", "1;1;1\n".repeat(65)), "line 66: the limit is 64"),
+        ("catalogue", format!("{header}{}", "1;1;1\n".repeat(255)), "line 256: the limit is 254"),
         (
             "catalogue",
             format!("{CATALOGUE}300,5,130,9"),

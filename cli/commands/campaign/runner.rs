@@ -8,7 +8,7 @@ use hydrogen_core::metrics::Metrics;
 use hydrogen_study::text::{guard, tidy};
 use hydrogen_study::{
     CodePage, Ending, Error, ErrorKind, Format, Model, Monitor, Outcome, Plan, Result, Source,
-    Statement, files, threads,
+    Statement, Warning, files, threads,
 };
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -149,9 +149,11 @@ impl Campaign<'_> {
                 instance.metrics.get_or_init(|| model.metrics()).clone()?;
             [run.pipes, run.loops, run.nodes] = [pipes, loops, nodes].map(Some);
             let study = self.statement.pose(&model)?;
-            let own = study.warnings().iter().cloned().chain(study.start_warning(&plan));
-            warnings.extend(own.map(|warning| format!("{}: {warning}", model.path().display())));
+            let of_network = |warning: &Warning| format!("{}: {warning}", model.path().display());
+            let start_warning = study.start_warning(&plan);
+            warnings.extend(study.warnings().iter().chain(&start_warning).map(of_network));
             let Outcome { summary, record, .. } = study.search(&plan, stop)?;
+            warnings.extend(summary.warnings.iter().map(of_network));
             (run.feasible, run.cost) = (summary.feasible, Some(tidy(summary.cost)));
             (run.optimal, run.solves) = (record.optimal, record.solves);
             run.seconds = (record.seconds * 1e6).round() / 1e6;

@@ -2,6 +2,9 @@
 
 use std::fmt::Display;
 
+/// How many elements a message names before it counts the rest.
+pub(crate) const MOST_NAMED: usize = 5;
+
 /// The first `most` of `names`, and how many others there are.
 pub(crate) fn list(names: impl ExactSizeIterator<Item = impl Display>, most: usize) -> String {
     let others = names.len().saturating_sub(most);

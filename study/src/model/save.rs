@@ -5,7 +5,7 @@ use super::code_page::{guessed_encoding, is_legacy};
 use crate::error::{Error, Result, Warning};
 use crate::files;
 use hydrogen_core::formats::{self, Original, SizedPipe};
-use hydrogen_core::network::{LinkStatus, Network};
+use hydrogen_core::network::{LinkStatus, Network, ParallelMain};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -76,29 +76,33 @@ impl Model {
         warnings
     }
 
-    /// Saves the network with the pipes of `design`. From `.inp` to `.inp` nothing else changes.
+    /// Saves the network with the pipes of `design`, and `mains` beside some. From `.inp` to `.inp`
+    /// nothing else changes.
     pub(crate) fn save_sized(
         &self,
         path: &Path,
         design: &dyn Fn(usize) -> Option<SizedPipe>,
+        mains: &dyn Fn(usize) -> Option<ParallelMain>,
     ) -> Result {
         if [self.format(), Format::of(path)?] == [Format::Inp; 2] {
             return self.with_original(|original| {
-                files::save_pieces(path, |out| original.write_sized(self.network(), design, out))
+                let network = self.network();
+                files::save_pieces(path, |out| {
+                    original.write_reinforced(network, design, mains, out)
+                })
             });
         }
-        let mut copy = self.copy_in_utf8()?;
-        copy.edit(|network| {
-            for (index, mut link) in self.network().links().iter().copied().enumerate() {
-                if let Some(pipe) = design(index) {
-                    (link.diameter_m, link.roughness) = (pipe.diameter_m, pipe.roughness);
-                    link.status = if pipe.is_open { LinkStatus::Open } else { LinkStatus::Closed };
-                    network.set_link(index, link)?;
-                }
+        let in_utf8 = self.copy_in_utf8()?;
+        let mut block = files::block(in_utf8.network().bytes_with_parallel_mains(mains))?;
+        let mut network = in_utf8.network().with_parallel_mains(&mut block, mains)?;
+        for (index, mut link) in self.network().links().iter().copied().enumerate() {
+            if let Some(pipe) = design(index) {
+                (link.diameter_m, link.roughness) = (pipe.diameter_m, pipe.roughness);
+                link.status = if pipe.is_open { LinkStatus::Open } else { LinkStatus::Closed };
+                network.set_link(index, link)?;
             }
-            Ok(())
-        })?;
-        save_network(copy.network(), path)
+        }
+        save_network(&network, path)
     }
 }
 

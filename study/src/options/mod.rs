@@ -7,7 +7,7 @@ mod file;
 
 use crate::error::{Error, Result};
 use crate::files::Source;
-use crate::units::Pressure;
+use crate::units::{Flow, Pressure};
 use crate::{ProblemOptions, SearchOptions};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -184,7 +184,7 @@ macro_rules! fields_as_displayed {
         }
     )*};
 }
-fields_as_displayed!(f64, Pressure);
+fields_as_displayed!(f64, Flow, Pressure);
 
 /// Declares a part of [`Options`]. Each field reads `name: Type = default, "VALUE", parser;`, where
 /// the parser takes `&str` or `&Value`, and a switch has `""`. Its doc comment is the flag's help.

@@ -15,7 +15,7 @@ impl Study {
         // The longest table comes first, so that the result is what stays on the screen.
         let has_pipes = !summary.bill.is_empty();
         let tables = [
-            (has_pipes && lists_pipes).then(|| self.pipes_table(summary)),
+            lists_pipes.then(|| self.pipes_table(summary)).flatten(),
             has_pipes.then(|| self.bill_table(summary)),
             summary.tightest().next().map(|_| self.limits_table(summary)),
         ];
@@ -32,8 +32,8 @@ impl Study {
 }
 
 fn facts(study: &Study, summary: &Summary, search: Option<&Record>) -> Vec<Fact> {
-    let feasible = match (summary.failure, summary.violations().count()) {
-        (Some(failure), _) => format!("no: {}", study.model.explain(failure)),
+    let feasible = match (study.failure_words(summary), summary.violations().count()) {
+        (Some(failure), _) => format!("no: {failure}"),
         (None, 0) => "yes".into(),
         (None, 1) => "no: 1 limit is missed".into(),
         (None, missed) => format!("no: {missed} limits are missed"),
@@ -42,8 +42,14 @@ fn facts(study: &Study, summary: &Summary, search: Option<&Record>) -> Vec<Fact>
     if let Some(record) = search.filter(|_| summary.feasible) {
         facts.push(("Optimal", if record.optimal { "proven" } else { "not proven" }.into()));
     }
+    if !summary.scenarios.is_empty() {
+        let missed = summary.scenarios.iter().filter(|scenario| scenario.is_missed).count();
+        let missed = if missed == 0 { String::new() } else { format!(", {missed} not borne") };
+        facts.push(("Scenarios", format!("{}{missed}", summary.scenarios.len())));
+    }
     facts.extend(summary.resilience.map(|resilience| ("Resilience", format!("{resilience:.4}"))));
     facts.push(("Catalogue", study.catalogue_name()));
+    facts.extend(study.pricing().map(|pricing| ("Pricing", pricing.into())));
     facts.extend(search.into_iter().flat_map(Record::facts));
     facts
 }

@@ -2,7 +2,7 @@
 
 use crate::text::{self, tidy};
 use crate::{Record, Study, Summary};
-use hydrogen_core::sizing::Reading;
+use hydrogen_core::sizing::{PipeAction, Reading};
 use serde::Serialize;
 use std::borrow::Cow;
 
@@ -28,6 +28,13 @@ struct DesignJson<'a> {
     #[serde(flatten)]
     search: Option<SearchJson<'a>>,
     catalogue: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pricing: Option<&'a str>,
+    /// Why the hydraulics have no solution.
+    failure: Option<String>,
+    scenarios: usize,
+    missed_scenarios: Vec<&'a str>,
+    excused: Vec<Cow<'a, str>>,
     limits: Vec<LimitJson<'a>>,
     sizes: Vec<SizeJson<'a>>,
     pipes: Vec<PipeJson<'a>>,
@@ -48,6 +55,7 @@ struct LimitJson<'a> {
 
 #[derive(Serialize)]
 struct SizeJson<'a> {
+    action: &'static str,
     name: &'a str,
     diameter_mm: f64,
     roughness: Option<f64>,
@@ -59,37 +67,53 @@ struct SizeJson<'a> {
 #[derive(Serialize)]
 struct PipeJson<'a> {
     id: Cow<'a, str>,
+    action: &'static str,
     diameter_mm: f64,
     roughness: Option<f64>,
+    name: &'a str,
     cost: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parallel_id: Option<String>,
 }
 
 impl Study {
     /// A design as the JSON of `optimize`, or without a record, of `evaluate`.
     pub fn design_json(&self, summary: &Summary, search: Option<&Record>) -> String {
         let sizes = summary.bill.iter().map(|line| SizeJson {
+            action: line.action.name(),
             name: self.size_name(line.size),
-            diameter_mm: self.diameter_mm(line.size),
-            roughness: self.roughness(line.size),
+            diameter_mm: line.pipe.map_or(0.0, |pipe| tidy(pipe.diameter_m * 1e3)),
+            roughness: line.pipe.map(|pipe| pipe.roughness),
             pipes: line.pipes,
             length_m: tidy(line.length_m),
             cost: tidy(line.cost),
         });
         let pipes = self.problem().sized_links().map(|link| {
-            let size = summary.design[link];
+            let option = self.problem().option(link, summary.design[link]);
+            let pipe = self.resulting_pipe(link, summary.design[link]);
             PipeJson {
                 id: self.model.link_id(link),
-                diameter_mm: self.diameter_mm(size),
-                roughness: self.roughness(size),
-                cost: tidy(self.problem().link_cost(link, size)),
+                action: option.action.name(),
+                diameter_mm: pipe.map_or(0.0, |(diameter_m, _)| tidy(diameter_m * 1e3)),
+                roughness: pipe.map(|(_, roughness)| roughness),
+                name: self.size_name(option.catalogue_size),
+                cost: tidy(option.cost),
+                parallel_id: (option.action == PipeAction::Parallel)
+                    .then(|| self.parallel_main_id(link)),
             }
         });
+        let missed = (0..summary.scenarios.len()).filter(|&it| summary.scenarios[it].is_missed);
         text::json(&DesignJson {
             feasible: summary.feasible,
             cost: tidy(summary.cost),
             resilience: summary.resilience,
             search: search.map(Record::json),
             catalogue: self.catalogue_name(),
+            pricing: self.pricing(),
+            failure: self.failure_words(summary),
+            scenarios: summary.scenarios.len(),
+            missed_scenarios: missed.map(|index| self.scenario_name(index)).collect(),
+            excused: summary.excused.iter().map(|&node| self.model.node_id(node)).collect(),
             limits: summary.tightest().map(|reading| self.limit_json(reading)).collect(),
             sizes: sizes.collect(),
             pipes: pipes.collect(),
@@ -101,7 +125,7 @@ impl Study {
             limit: reading.limit.kind().key,
             id: self.place(reading.limit).map(|(_, id)| id),
             time_s: reading.period.time_s,
-            load_case: reading.period.load_case.map(|case| self.load_case_name(case)),
+            load_case: reading.period.load_case.map(|case| self.scenario_name(case)),
             value: reading.value,
             bound: reading.bound,
             margin: reading.margin(),

@@ -4,7 +4,8 @@ mod options;
 pub(crate) mod review;
 mod search;
 mod summary;
+mod tally;
 
 pub use options::{MethodName, Plan, SearchOptions};
 pub use search::{Ending, Monitor, Outcome, Point, Record};
-pub use summary::{BillLine, Summary};
+pub use summary::{BillLine, ScenarioResult, Summary};

@@ -4,8 +4,7 @@ use crate::error::{Result, Warning};
 use crate::options::{Parsed, options, parsed, switch, within};
 use crate::units::quantity;
 use hydrogen_core::sizing::{Method, Settings};
-use std::num::NonZero;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The paper's settings.
 const ILS_ITERATIONS: u32 = 100;
@@ -67,6 +66,8 @@ pub struct Plan {
     pub starts_from_file: bool,
     /// When to stop, at the latest.
     pub time_limit: Option<Duration>,
+    /// When that time began, if not with the search: a command counts reading its files too.
+    pub started: Option<Instant>,
     /// How many threads work on it.
     pub threads: usize,
     /// The options that have no effect.
@@ -112,12 +113,12 @@ impl Plan {
         settings.effort = options.effort.or(until_stopped).unwrap_or(settings.effort);
         settings.memory_bytes = options.memory.unwrap_or(settings.memory_bytes);
         settings.check()?;
-        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
         Ok(Self {
             settings,
             starts_from_file: options.start_from_file,
             time_limit: options.time_limit,
-            threads: options.threads.unwrap_or_else(cores),
+            started: None,
+            threads: options.threads.unwrap_or_else(crate::threads::cores),
             warnings: unused.into_iter().map(Warning::new).collect(),
             granted_bytes: options.memory,
         })

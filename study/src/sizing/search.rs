@@ -1,5 +1,6 @@
 //! Running a search on threads, under a clock and a monitor.
 
+use super::tally::expected_time;
 use super::{Plan, SearchOptions, Summary};
 use crate::error::{Result, Warning};
 use crate::files::block;
@@ -137,7 +138,7 @@ impl Study {
     /// until there is a design to show.
     pub fn search(&self, plan: &Plan, monitor: &dyn Monitor) -> Result<Outcome> {
         let (design, mut front, record) = search(self.problem(), plan, monitor)?;
-        let summary = self.evaluate(&design)?;
+        let summary = self.evaluate_on(&design, plan.threads)?;
         // A search that was stopped early may have a feasible design that is not yet on its front.
         if matches!(plan.settings.method, Method::Front { .. })
             && front.is_empty()
@@ -150,8 +151,14 @@ impl Study {
         let excess = plan.granted_bytes.filter(|&granted| granted < taken).map(|granted| {
             format!("--memory grants {granted} bytes, but this search needs and took {taken}")
         });
-        Ok(Outcome { summary, front, record, warnings: Vec::from_iter(excess.map(Warning::new)) })
+        let warnings = summary.warnings.iter().cloned().chain(excess.map(Warning::new)).collect();
+        Ok(Outcome { summary, front, record, warnings })
     }
+}
+
+/// The part of a time limit that is left when the result's own check is allowed for.
+fn time_to_search(problem: &Problem, plan: &Plan, limit: Duration) -> Result<Duration> {
+    Ok(limit - expected_time(problem, plan.threads)?.min(limit / 2))
 }
 
 /// The best design, the front, and how the search went.
@@ -160,7 +167,9 @@ fn search(
     plan: &Plan,
     monitor: &dyn Monitor,
 ) -> Result<(Vec<Size>, Vec<Point>, Record)> {
-    let started = Instant::now();
+    let started = plan.started.unwrap_or_else(Instant::now);
+    let time_limit =
+        plan.time_limit.map(|limit| time_to_search(problem, plan, limit)).transpose()?;
     let search_bytes = Search::bytes_needed(problem, &plan.settings);
     let mut memory = block(search_bytes)?;
     let mut search = Search::new(&mut memory, problem, &plan.settings)?;
@@ -180,7 +189,7 @@ fn search(
         shared: Mutex::new(Shared { search, history: Vec::new(), ending: Ending::Finished }),
         exchanged: Condvar::new(),
         started,
-        time_limit: plan.time_limit,
+        time_limit,
         monitor,
     };
     threads::run_each(workers, |mut worker, has_panicked| {

@@ -1,10 +1,12 @@
 //! How a design stands: what the tables, the JSON and the report show.
 
-use crate::error::Result;
-use crate::files::block;
+use super::tally::{Tally, tally};
+use crate::error::{Result, Warning};
+use crate::model::names;
 use crate::problem::Study;
+use crate::threads;
 use hydrogen_core::hydraulics::SolveError;
-use hydrogen_core::sizing::{Element, Evaluator, Problem, Reading, Size};
+use hydrogen_core::sizing::{Element, Period, PipeAction, PipeType, Problem, Reading, Size};
 use std::collections::BTreeMap;
 
 /// How many of the limits that a design keeps are worth showing, of each kind.
@@ -16,34 +18,67 @@ const MOST_LISTED: usize = 30;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The size of each link.
+    /// The option of each link; see [`Problem::option`].
     pub design: Vec<Size>,
     /// The cost of the pipes being sized.
     pub cost: f64,
     /// Whether it keeps every limit.
     pub feasible: bool,
-    /// Why the hydraulics have no solution. The figures then cover the periods before that.
+    /// Why the hydraulics have no solution. If that is in normal running, the figures cover the
+    /// periods before it.
     pub failure: Option<SolveError>,
+    /// The period of that failure.
+    pub failed_period: Period,
     /// The least network resilience at any time; it has no meaning for an infeasible design.
     pub resilience: Option<f64>,
-    /// By node: the lowest pressure head, load cases apart.
+    /// By node: the lowest pressure head, scenarios apart.
     pub pressures_m: Vec<Option<f64>>,
+    /// By node: the lowest pressure head with the scenarios, and when.
+    pub least_pressures_m: Vec<Option<(f64, Period)>>,
     /// By node: the least margin to any of its limits.
     pub margins_m: Vec<Option<f64>>,
-    /// By link: the greatest velocity, load cases apart.
+    /// By link: the greatest velocity in it or its parallel main, scenarios apart.
     pub velocities_ms: Vec<f64>,
-    /// The sizes that are used, smallest first. [`Size::NONE`] is for pipes left unbuilt.
+    /// By link: the same in the scenarios.
+    pub scenario_velocities_ms: Vec<f64>,
+    /// By link: the greatest flow along its route in the scenarios.
+    pub scenario_flows_m3s: Vec<f64>,
+    /// How it fares in each scenario.
+    pub scenarios: Vec<ScenarioResult>,
+    /// The junctions that some outage cuts off, as it would in any design.
+    pub excused: Vec<usize>,
+    /// The work to be done, by action and then by size.
     pub bill: Vec<BillLine>,
+    /// What its user should know.
+    pub warnings: Vec<Warning>,
     /// The worst reading of each limit, by kind and then by margin.
     readings: Vec<Reading>,
 }
 
-/// The pipes of one size.
+/// How a design fares in one scenario, at its worst time.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
+pub struct ScenarioResult {
+    /// The pressure that has the least margin.
+    pub tightest: Option<Reading>,
+    /// Whether any limit is missed, or there is no solution.
+    pub is_missed: bool,
+    /// The junctions that it cuts off.
+    pub cut_off: usize,
+    /// Why it has no solution.
+    pub failure: Option<SolveError>,
+}
+
+/// The pipes that get one kind of work.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct BillLine {
-    /// The size.
+    /// What is done.
+    pub action: PipeAction,
+    /// The catalogue's size, or [`Size::NONE`] if no pipe is laid.
     pub size: Size,
+    /// The pipe that is laid, or the old one once it is relined.
+    pub pipe: Option<PipeType>,
     /// How many there are.
     pub pipes: usize,
     /// Their length.
@@ -56,71 +91,71 @@ fn is_same_kind(a: &Reading, b: &Reading) -> bool {
     a.limit.kind() == b.limit.kind()
 }
 
-fn lower(least: &mut Option<f64>, value: f64) {
-    *least = Some(least.map_or(value, |least| least.min(value)));
-}
-
 impl Study {
-    /// Prices a design, which has a size for each link, and checks it against the limits.
+    /// Prices a design, which has an option for each link, and checks it against the limits. Many
+    /// scenarios are shared among all cores.
     pub fn evaluate(&self, design: &[Size]) -> Result<Summary> {
-        Summary::of(self.problem(), design)
+        self.evaluate_on(design, threads::cores())
+    }
+
+    /// [`Study::evaluate`] on so many threads. Their number does not change the result.
+    pub fn evaluate_on(&self, design: &[Size], threads: usize) -> Result<Summary> {
+        let problem = self.problem();
+        let Tally { worst, nodes, links, scenarios, failure, resilience, .. } =
+            tally(problem, design, threads)?;
+        let mut readings = worst.into_readings();
+        readings.sort_by_key(|reading| reading.limit);
+        for kind in readings.chunk_by_mut(is_same_kind) {
+            kind.sort_by(|a, b| a.margin().total_cmp(&b.margin()));
+        }
+        let mut margins_m = vec![None; nodes.len()];
+        for reading in &readings {
+            if let Element::Node(node) = reading.limit.element() {
+                margins_m[node] =
+                    Some(reading.margin().min(margins_m[node].unwrap_or(f64::INFINITY)));
+            }
+        }
+        let feasible = failure.is_none() && !readings.iter().any(Reading::is_violated);
+        let mut summary = Summary {
+            design: design.to_vec(),
+            cost: problem.cost(design) + self.unlisted_cost(),
+            feasible,
+            failure: failure.map(|(_, error)| error),
+            failed_period: failure.map(|(period, _)| period).unwrap_or_default(),
+            resilience: feasible.then(|| resilience.unwrap_or(0.0)),
+            pressures_m: nodes.iter().map(|node| node.normal_m).collect(),
+            least_pressures_m: nodes.iter().map(|node| node.least_m).collect(),
+            margins_m,
+            velocities_ms: links.iter().map(|link| link.normal_ms).collect(),
+            scenario_velocities_ms: links.iter().map(|link| link.scenario_ms).collect(),
+            scenario_flows_m3s: links.iter().map(|link| link.scenario_m3s).collect(),
+            scenarios,
+            excused: (0..nodes.len()).filter(|&node| nodes[node].is_excused).collect(),
+            bill: bill(problem, design),
+            warnings: Vec::new(),
+            readings,
+        };
+        summary.warnings.extend(self.excuse(&summary));
+        Ok(summary)
+    }
+
+    /// Says once which junctions the outages cut off.
+    fn excuse(&self, Summary { scenarios, excused, .. }: &Summary) -> Option<Warning> {
+        let cutting = (0..scenarios.len()).filter(|&index| scenarios[index].cut_off > 0);
+        let cause = match (cutting.clone().next()?, cutting.count()) {
+            (index, 1) => self.scenario_words(index),
+            (_, count) => format!("one or another of {count} outages"),
+        };
+        let ids =
+            names::list(excused.iter().map(|&node| self.model.node_id(node)), names::MOST_NAMED);
+        let junctions = if excused.len() == 1 { "junction" } else { "junctions" };
+        Some(Warning::new(format_args!(
+            "cut off by {cause} whatever the sizes, and excused then: {junctions} {ids}"
+        )))
     }
 }
 
 impl Summary {
-    fn of(problem: &Problem, design: &[Size]) -> Result<Self> {
-        let mut memory = block(Evaluator::bytes_needed(problem))?;
-        let mut evaluator = Evaluator::new(&mut memory, problem)?;
-        evaluator.set_design(design)?;
-
-        let network = problem.network();
-        let mut worst = BTreeMap::new();
-        let read = |reading: Reading| {
-            let so_far = worst.entry(reading.limit).or_insert(reading);
-            if reading.margin() < so_far.margin() {
-                *so_far = reading;
-            }
-        };
-        let mut pressures_m = vec![None; network.nodes().len()];
-        let mut velocities_ms = vec![0.0_f64; network.links().len()];
-        let resilience = evaluator.survey(read, |solver, period| {
-            if !period.is_normal() {
-                return;
-            }
-            for (node, lowest) in pressures_m.iter_mut().enumerate() {
-                solver.pressure_m(node).inspect(|&pressure_m| lower(lowest, pressure_m));
-            }
-            for (link, greatest) in velocities_ms.iter_mut().enumerate() {
-                *greatest = greatest.max(solver.velocity_ms(link));
-            }
-        });
-
-        let mut readings: Vec<Reading> = worst.into_values().collect();
-        for kind in readings.chunk_by_mut(is_same_kind) {
-            kind.sort_by(|a, b| a.margin().total_cmp(&b.margin()));
-        }
-        let mut margins_m = vec![None; network.nodes().len()];
-        for reading in &readings {
-            if let Element::Node(node) = reading.limit.element() {
-                lower(&mut margins_m[node], reading.margin());
-            }
-        }
-
-        let feasible = resilience.is_ok() && !readings.iter().any(Reading::is_violated);
-        Ok(Self {
-            design: design.to_vec(),
-            cost: problem.cost(design),
-            feasible,
-            failure: resilience.err(),
-            resilience: resilience.ok().filter(|_| feasible),
-            pressures_m,
-            margins_m,
-            velocities_ms,
-            bill: bill(problem, design),
-            readings,
-        })
-    }
-
     /// The worst reading of each limit that is missed.
     pub fn violations(&self) -> impl Iterator<Item = &Reading> {
         self.readings.iter().filter(|reading| reading.is_violated())
@@ -145,11 +180,14 @@ impl Summary {
 fn bill(problem: &Problem, design: &[Size]) -> Vec<BillLine> {
     let mut lines = BTreeMap::new();
     for link in problem.sized_links() {
-        let size = design[link];
-        let line = lines.entry(size).or_insert(BillLine { size, ..BillLine::default() });
+        let option = problem.option(link, design[link]);
+        let (action, size, pipe) = (option.action, option.catalogue_size, option.pipe);
+        let bore = pipe.map(|pipe| [pipe.diameter_m, pipe.roughness].map(f64::to_bits));
+        let empty = BillLine { action, size, pipe, pipes: 0, length_m: 0.0, cost: 0.0 };
+        let line = lines.entry((pipe.is_some(), action, size, bore)).or_insert(empty);
         line.pipes += 1;
         line.length_m += problem.network().links()[link].length_m;
-        line.cost += problem.link_cost(link, size);
+        line.cost += option.cost;
     }
     lines.into_values().collect()
 }

@@ -1,18 +1,25 @@
-//! The files that state a sizing problem: catalogue, node limits, pipe lists, groups and load cases.
+//! The files that state a sizing problem: price lists, limits, lists of pipes, and scenarios.
 //!
 //! Each is read without a network, so that one reading serves a whole campaign. An [`Id`] remembers
 //! its line for when it is looked up.
 
+mod catalogue;
 mod numbers;
+mod pipes;
+mod scenarios;
 mod sheet;
 
+pub use catalogue::{Offer, catalogue, relinings};
+pub use pipes::{PipeTerms, actions, pipes};
+#[allow(unused_imports)]
+pub use scenarios::read_hydrants;
+pub use scenarios::{Hydrants, LoadCase, consumers, hydrants, load_cases};
 pub use sheet::{Document, Row, Sheet};
 
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::units::{FOOT_M, PRESSURE_UNITS, Pressure};
-use hydrogen_core::network::{FlowUnits, NetworkError, PressureUnits};
-use hydrogen_core::sizing::{Catalogue, PipeType};
+use crate::units::{PRESSURE_UNITS, Pressure};
+use hydrogen_core::network::PressureUnits;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
@@ -41,9 +48,7 @@ impl Id {
     }
 
     pub fn junction(&self, model: &Model) -> Result<usize> {
-        let node = model.find_node(&self.text);
-        node.filter(|&node| !model.network().nodes()[node].is_source())
-            .ok_or_else(|| self.absent(model, "junction"))
+        find_junction(model, &self.text).ok_or_else(|| self.absent(model, "junction"))
     }
 
     pub fn link(&self, model: &Model) -> Result<usize> {
@@ -51,7 +56,21 @@ impl Id {
     }
 }
 
+fn find_junction(model: &Model, id: &str) -> Option<usize> {
+    model.find_node(id).filter(|&node| !model.network().nodes()[node].is_source())
+}
+
 const NODE: [(&str, ()); 2] = [("node", ()), ("node_id", ())];
+const PIPE: [(&str, ()); 2] = [("pipe", ()), ("pipe_id", ())];
+
+/// A unit as a ratio of whole numbers, by which 12 in is exactly 0.3048 m.
+type Ratio = (f64, f64);
+const MILLIMETRE: Ratio = (1.0, 1e3);
+const INCH: Ratio = (254.0, 1e4);
+
+fn diameter_titles(stem: &str) -> [(String, Ratio); 2] {
+    [(format!("{stem}_mm"), MILLIMETRE), (format!("{stem}_in"), INCH)]
+}
 
 fn pressure_titles(stem: &str) -> [(String, PressureUnits); 5] {
     PRESSURE_UNITS.map(|(suffix, units)| (format!("{stem}_{suffix}"), units))
@@ -77,41 +96,6 @@ fn check_distinct<'i>(ids: impl Iterator<Item = &'i Id>) -> Result {
         }
     }
     Ok(())
-}
-
-/// The pipe types, and the name of each by [`Catalogue::row`]: its `name` and `material`, if any.
-pub fn catalogue(document: &Document) -> Result<(Catalogue, Vec<String>)> {
-    let sheet = Sheet::new(document, &["diameter", "cost"], "diameter_mm,roughness,cost_per_m")?;
-    // As a ratio of whole numbers, 12 in is exactly 0.3048 m.
-    let (diameter, (times, over)) =
-        sheet.require(&[("diameter_mm", (1.0, 1e3)), ("diameter_in", (254.0, 1e4))])?;
-    let (roughness, ()) = sheet.require(&[("roughness", ())])?;
-    let (cost, per_m) = sheet.require(&[("cost_per_m", 1.0), ("cost_per_ft", FOOT_M)])?;
-    let labels = [sheet.find(&[("name", ())])?, sheet.find(&[("material", ())])?];
-    let labels = labels.into_iter().flatten().map(|(column, ())| column);
-    sheet.warn_of_unused(labels.clone().chain([diameter, roughness, cost]));
-    let (mut catalogue, mut names) = (Catalogue::new(), Vec::new());
-    for row in sheet.rows() {
-        let row = row?;
-        let pipe = PipeType {
-            diameter_m: row.number(diameter)? * times / over,
-            roughness: row.number(roughness)?,
-            cost_per_m: row.number(cost)? / per_m,
-        };
-        catalogue.add(pipe).map_err(|error| match error {
-            NetworkError::Full => {
-                row.error(format_args!("the limit is {} pipe types", Catalogue::MAX_TYPES))
-            }
-            _ => row.error(error),
-        })?;
-        let words = labels.clone().map(|column| row.cell(column));
-        names.push(one_line(&words.collect::<Vec<_>>().join(" ")));
-    }
-    if names.is_empty() {
-        return Err(Error::in_file(&document.path, "there are no pipe types below the header"));
-    }
-    document.check_names(names.iter());
-    Ok((catalogue, names))
 }
 
 /// A junction's own limits. `None` leaves it the default.
@@ -145,11 +129,11 @@ pub fn node_limits(document: &Document) -> Result<Vec<NodeLimit>> {
     Ok(document.entries(limits))
 }
 
-/// Pipe IDs, one a line.
+/// IDs, one a line.
 #[derive(Clone, Debug)]
-pub struct PipeList(Vec<Id>);
+pub struct IdList(Vec<Id>);
 
-impl PipeList {
+impl IdList {
     pub fn new(document: &Document) -> Self {
         let path: Arc<Path> = document.path.as_path().into();
         let ids = document.text.lines().enumerate().filter_map(|(index, line)| {
@@ -164,21 +148,39 @@ impl PipeList {
         Self(document.entries(ids.collect()))
     }
 
-    /// Each link with its entry. Only the network can tell a `#` comment or a header from an ID.
+    /// Each link with its entry.
     pub fn links(&self, model: &Model) -> Result<Vec<(usize, &Id)>> {
-        const HEADERS: [&str; 8] =
-            ["id", "pipe", "pipes", "pipeid", "link", "links", "linkid", "sep"];
-        let mut links = Vec::new();
+        self.resolve(model, "pipe", |id| model.find_link(id))
+    }
+
+    /// Each junction with its entry.
+    pub fn junctions(&self, model: &Model) -> Result<Vec<(usize, &Id)>> {
+        self.resolve(model, "junction", |id| find_junction(model, id))
+    }
+
+    /// Only the network can tell a `#` comment or a header from an ID.
+    fn resolve(
+        &self,
+        model: &Model,
+        kind: &str,
+        find: impl Fn(&str) -> Option<usize>,
+    ) -> Result<Vec<(usize, &Id)>> {
+        const HEADERS: [&str; 7] = ["", "pipe", "link", "node", "junction", "hydrant", "sep"];
+        let mut found = Vec::new();
         for id in &self.0 {
             let cell = sheet::trim(id.text.trim_matches([',', '\t', ' ']));
-            let is_header = links.is_empty() && HEADERS.contains(&sheet::plain(cell).as_str());
-            match model.find_link(&id.text).or_else(|| model.find_link(cell)) {
-                Some(link) => links.push((link, id)),
+            let title = sheet::plain(cell);
+            let noun = title.strip_suffix("id").or(title.strip_suffix('s')).unwrap_or(&title);
+            let is_header = found.is_empty() && title.len() > 1 && HEADERS.contains(&noun);
+            match find(&id.text).or_else(|| find(cell)) {
+                Some(index) => found.push((index, id)),
                 None if cell.is_empty() || cell.starts_with('#') || is_header => {}
-                None => return Err(id.absent(model, "pipe; the list takes one ID a line")),
+                None => {
+                    return Err(id.absent(model, kind).with_hint("the list takes one ID a line"));
+                }
             }
         }
-        Ok(links)
+        Ok(found)
     }
 }
 
@@ -199,7 +201,7 @@ fn gather<T>(rows: impl Iterator<Item = Result<(String, T)>>) -> Result<Vec<(Str
 /// The sets of pipes that share a size.
 pub fn groups(document: &Document) -> Result<Vec<Vec<Id>>> {
     let sheet = Sheet::new(document, &["pipe", "group"], "pipe,group")?;
-    let (pipe, ()) = sheet.require(&[("pipe", ()), ("pipe_id", ())])?;
+    let (pipe, ()) = sheet.require(&PIPE)?;
     let (group, ()) = sheet.require(&[("group", ())])?;
     sheet.warn_of_unused([pipe, group]);
     let path = document.path.as_path().into();
@@ -210,50 +212,4 @@ pub fn groups(document: &Document) -> Result<Vec<Vec<Id>>> {
     check_distinct(groups.iter().flat_map(|(_, pipes)| pipes))?;
     let named = groups.into_iter().filter(|(name, _)| !name.is_empty());
     Ok(document.entries(named.map(|(_, pipes)| pipes).collect()))
-}
-
-/// Flows on top of the greatest demand, such as a fire's.
-#[derive(Clone, Debug)]
-pub struct LoadCase {
-    pub name: String,
-    pub min_pressure: Pressure,
-    /// Junctions and their flows in m3/s; there is at least one.
-    pub flows_m3s: Vec<(Id, f64)>,
-}
-
-pub fn load_cases(document: &Document) -> Result<Vec<LoadCase>> {
-    use FlowUnits::*;
-    let sheet = Sheet::new(document, &["case", "node"], "case,node,flow_m3s,min_pressure_m")?;
-    let ((case, ()), (node, ())) = (sheet.require(&[("case", ())])?, sheet.require(&NODE)?);
-    let (flow, units) = sheet.require(&[
-        ("flow_m3s", Cms),
-        ("flow_lps", Lps),
-        ("flow_m3h", Cmh),
-        ("flow_gpm", Gpm),
-    ])?;
-    let min = sheet.require(&pressure_titles("min_pressure"))?;
-    sheet.warn_of_unused([case, node, flow, min.0]);
-    let path = document.path.as_path().into();
-    let cases = gather(sheet.rows().map(|row| {
-        let row = row?;
-        let load = (Id::in_row(&path, &row, node)?, row.number(flow)? * units.m3s());
-        Ok((one_line(row.text(case)?), (load, pressure(&row, Some(min))?)))
-    }))?;
-    document.check_names(cases.iter().map(|(name, _)| name));
-    let cases = document.entries(cases).into_iter().map(|(name, rows)| {
-        let mut stated = rows.iter().filter_map(|((id, _), pressure)| Some((id, (*pressure)?)));
-        let lacking = || rows[0].0.0.error(format_args!("case `{name}` has no minimum pressure"));
-        let (_, min_pressure) = stated.next().ok_or_else(lacking)?;
-        if let Some((id, _)) = stated.find(|(_, other)| *other != min_pressure) {
-            return Err(
-                id.error(format_args!("case `{name}` already has another minimum pressure"))
-            );
-        }
-        Ok(LoadCase {
-            name,
-            min_pressure,
-            flows_m3s: rows.into_iter().map(|(load, _)| load).collect(),
-        })
-    });
-    cases.collect()
 }

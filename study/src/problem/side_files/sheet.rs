@@ -169,6 +169,18 @@ impl<'d> Sheet<'d> {
         Err(Error::in_file(path, format_args!("{found}: it needs a line like `{example}`")))
     }
 
+    /// [`Sheet::new`], for a header with `stem` and any one of `others`.
+    pub fn with_any(
+        document: &'d Document,
+        stem: &str,
+        others: &[&str],
+        example: &str,
+    ) -> Result<Self> {
+        let mut sheets = others.iter().map(|other| Self::new(document, &[stem, other], example));
+        let first = sheets.next().expect("there is another stem");
+        first.or_else(|error| sheets.find_map(Result::ok).ok_or(error))
+    }
+
     /// The titles as they are written.
     pub fn header(&self) -> &[String] {
         &self.header
@@ -192,6 +204,11 @@ impl<'d> Sheet<'d> {
             }
             (found, _) => Ok(found),
         }
+    }
+
+    /// The column that has this title.
+    pub fn column(&self, title: &str) -> Result<Option<usize>> {
+        Ok(self.find(&[(title, ())])?.map(|(column, ())| column))
     }
 
     /// Like [`Sheet::find`], for a column that must be there.
@@ -266,6 +283,12 @@ impl Row<'_> {
         let (cell, title) = (self.text(column)?, &self.sheet.header[column]);
         numbers::parse(cell, self.sheet.mark)
             .map_err(|reason| self.error(format_args!("{title} `{cell:.40}` {reason}")))
+    }
+
+    /// The number in a column that may be absent, in SI units, or `None` for an empty cell.
+    pub fn scaled(&self, column: Option<(usize, (f64, f64))>) -> Result<Option<f64>> {
+        let Some((column, (times, over))) = column else { return Ok(None) };
+        Ok(self.optional_number(column)?.map(|value| value * times / over))
     }
 
     /// A number, or `None` for an empty cell.
