@@ -6,21 +6,31 @@ use hydrogen_core::network::Options;
 use hydrogen_study::files::check_destinations;
 use hydrogen_study::generate::{Generated, Recipe, cluster_type};
 use hydrogen_study::units::{self, Pressure};
-use hydrogen_study::{Error, Format, Result};
+use hydrogen_study::{Error, Format, Model, Result};
 use std::path::{Path, PathBuf};
 
-/// Generate an artificial network
+const TOWNS: &str = "Towns";
+
+/// Generate an artificial network, or a look-alike of a real one
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
     after_help = "Flags override the parameter file. Source counts are for the whole network."
 )]
 pub struct Arguments {
-    /// A cluster of junctions, such as urban:300; TYPE is rural, dense or urban. Repeat it for a
-    /// town of several
+    /// A cluster of junctions, such as urban:300; TYPE is streets, or the paper's rural, dense or
+    /// urban. Repeat it for a town of several
     #[arg(long, value_name = "TYPE:NODES", num_args = 1.., value_parser = cluster)]
-    #[arg(required_unless_present = "parameters")]
+    #[arg(required_unless_present_any = ["parameters", "like"])]
     cluster: Vec<Cluster>,
+
+    /// Make a look-alike of this network, from its summary figures alone
+    #[arg(long, value_name = "NET", conflicts_with = "cluster")]
+    like: Option<PathBuf>,
+
+    /// Scale a look-alike to this many nodes [default: as many as the original]
+    #[arg(long, value_name = "N")]
+    nodes: Option<usize>,
 
     /// A TOML file, which can set every parameter, or a generated network to make again
     #[arg(long, value_name = "FILE")]
@@ -34,7 +44,8 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     tanks: Option<usize>,
 
-    /// How many sources are joined by a pump and not a pipe, reservoirs first [default: 0]
+    /// How many sources are joined by a pump and not a pipe, reservoirs first. In a town any more
+    /// are boosters [default: 0]
     #[arg(long, value_name = "N")]
     pumps: Option<usize>,
 
@@ -42,7 +53,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     inter_cluster_pipes: Option<usize>,
 
-    /// The meshedness of the urban clusters [default: 0.16]
+    /// The meshedness of the urban and streets clusters [default: 0.16 and 0.1]
     #[arg(long, value_name = "M")]
     meshedness: Option<f64>,
 
@@ -62,6 +73,38 @@ pub struct Arguments {
     /// The pressure that source heads and pumps are chosen to give [default: 30]
     #[arg(long, value_name = "M")]
     min_pressure: Option<Pressure>,
+
+    /// The share of the junctions of streets that are dead ends [default: 0.22]
+    #[arg(long, value_name = "SHARE", help_heading = TOWNS)]
+    dead_ends: Option<f64>,
+
+    /// The median length of a pipe in streets [default: 100]
+    #[arg(long, value_name = "METRES", help_heading = TOWNS)]
+    pipe_length: Option<f64>,
+
+    /// The people supplied [default: 30 for each junction]
+    #[arg(long, value_name = "N", help_heading = TOWNS)]
+    population: Option<f64>,
+
+    /// What one person uses in a day [default: 200]
+    #[arg(long, value_name = "LITRES", help_heading = TOWNS)]
+    consumption: Option<f64>,
+
+    /// The standard deviation of the ground; above about 10 a town has pressure zones [default: 3.6]
+    #[arg(long, value_name = "METRES", help_heading = TOWNS)]
+    elevation_deviation: Option<f64>,
+
+    /// The smallest pipe [default: 100]
+    #[arg(long, value_name = "MM", help_heading = TOWNS)]
+    min_diameter: Option<f64>,
+
+    /// The age of the oldest pipes, which sets their roughness [default: 0]
+    #[arg(long, value_name = "YEARS", help_heading = TOWNS)]
+    age: Option<f64>,
+
+    /// How far demand has outgrown what the pipes were laid for: 0.4 is 40 % [default: 0]
+    #[arg(long, value_name = "SHARE", help_heading = TOWNS)]
+    demand_growth: Option<f64>,
 
     /// [default: 1]
     #[arg(long, value_name = "N")]
@@ -88,10 +131,14 @@ fn whole_hours(text: &str) -> std::result::Result<u32, String> {
 pub fn run(arguments: &Arguments) -> Result {
     let output = &*arguments.output;
     Format::of(output)?;
-    check_destinations(arguments.parameters.as_deref(), [output])?;
+    check_destinations(
+        arguments.parameters.iter().chain(&arguments.like).map(|it| &**it),
+        [output],
+    )?;
     let file = arguments.parameters.as_deref().map(Recipe::read).transpose()?;
-    let file = file.unwrap_or_default();
+    let mut file = file.unwrap_or_default();
     warn_all(file.warning());
+    arguments.imitate(&mut file)?;
     let clusters = arguments.clusters(&file)?;
     let mut parameters = file.parameters(&clusters);
     arguments.override_file(&mut parameters);
@@ -104,18 +151,56 @@ pub fn run(arguments: &Arguments) -> Result {
 }
 
 impl Arguments {
+    fn imitate(&self, file: &mut Recipe) -> Result {
+        if let Some(path) = &self.like {
+            let model = Model::open(path)?;
+            warn_all(model.warnings());
+            file.set_like(&model)?;
+        }
+        let Some(character) = file.like_mut() else {
+            return self.nodes.map_or(Ok(()), |_| Err(Error::input("--nodes needs --like")));
+        };
+        *character = character.scaled(self.nodes.unwrap_or(character.nodes));
+        character.reservoirs = self.reservoirs.unwrap_or(character.reservoirs);
+        character.tanks = self.tanks.unwrap_or(character.tanks);
+        character.pumps = self.pumps.unwrap_or(character.pumps);
+        Ok(())
+    }
+
     fn clusters(&self, file: &Recipe) -> Result<Vec<Cluster>> {
         let mut clusters = self.cluster.clone();
         if clusters.is_empty() {
             clusters = file.clusters();
         }
-        let is_urban = |cluster: &Cluster| cluster.kind == ClusterType::Urban;
-        if self.meshedness.is_some() && !clusters.iter().any(is_urban) {
-            return Err(Error::input("--meshedness needs an urban cluster"));
+        let is_streets = |cluster: &Cluster| cluster.kind == ClusterType::Streets;
+        let is_urban =
+            |cluster: &Cluster| cluster.kind == ClusterType::Urban || is_streets(cluster);
+        let has_streets = clusters.iter().any(is_streets);
+        for (value, applies, refusal) in [
+            (
+                self.meshedness,
+                clusters.iter().any(is_urban),
+                "--meshedness needs an urban cluster or streets",
+            ),
+            (self.dead_ends, has_streets, "--dead-ends needs a streets cluster"),
+            (self.pipe_length, has_streets, "--pipe-length needs a streets cluster"),
+            (self.min_radius, !clusters.is_empty(), "--min-radius needs a cluster"),
+            (self.max_radius, !clusters.is_empty(), "--max-radius needs a cluster"),
+        ] {
+            if value.is_some() && !applies {
+                return Err(Error::input(refusal));
+            }
         }
         for cluster in &mut clusters {
             cluster.min_radius_m = self.min_radius.unwrap_or(cluster.min_radius_m);
             cluster.max_radius_m = self.max_radius.or(cluster.max_radius_m);
+            if is_streets(cluster) {
+                cluster.dead_ends = self.dead_ends.or(cluster.dead_ends);
+                if self.pipe_length.or(self.max_radius).is_some() {
+                    (cluster.pipe_length_m, cluster.max_radius_m) =
+                        (self.pipe_length, self.max_radius);
+                }
+            }
             if self.meshedness.is_some() && is_urban(cluster) {
                 (cluster.meshedness, cluster.loops) = (self.meshedness, None);
             }
@@ -125,14 +210,24 @@ impl Arguments {
 
     fn override_file(&self, parameters: &mut Parameters) {
         parameters.seed = self.seed.unwrap_or(parameters.seed);
-        parameters.reservoirs = self.reservoirs.or(parameters.reservoirs);
-        parameters.tanks = self.tanks.unwrap_or(parameters.tanks);
-        parameters.pumps = self.pumps.unwrap_or(parameters.pumps);
+        if parameters.like.is_none() {
+            parameters.reservoirs = self.reservoirs.or(parameters.reservoirs);
+            parameters.tanks = self.tanks.unwrap_or(parameters.tanks);
+            parameters.pumps = self.pumps.unwrap_or(parameters.pumps);
+        }
         parameters.inter_cluster_pipes =
             self.inter_cluster_pipes.unwrap_or(parameters.inter_cluster_pipes);
         parameters.duration_h = self.duration.or(parameters.duration_h);
         let min_pressure_m = self.min_pressure.map(|given| given.head_m(&Options::default()));
         parameters.min_pressure_m = min_pressure_m.unwrap_or(parameters.min_pressure_m);
+        parameters.elevation_deviation_m =
+            self.elevation_deviation.unwrap_or(parameters.elevation_deviation_m);
+        let town = &mut parameters.town;
+        town.population = self.population.or(town.population);
+        town.consumption_lpd = self.consumption.unwrap_or(town.consumption_lpd);
+        town.min_diameter_mm = self.min_diameter.unwrap_or(town.min_diameter_mm);
+        town.age_years = self.age.unwrap_or(town.age_years);
+        town.demand_growth = self.demand_growth.unwrap_or(town.demand_growth);
     }
 }
 

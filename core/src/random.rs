@@ -47,6 +47,12 @@ impl Random {
         bits_below_top as f32 * (core::f32::consts::LN_2 / (1 << 23) as f32)
     }
 
+    /// Nearly a standard normal: the sum of four uniform draws, so never beyond 3.5.
+    #[cfg(feature = "towns")]
+    pub(crate) fn normal(&mut self) -> f64 {
+        (self.unit() + self.unit() + self.unit() + self.unit() - 2.0) * libm::sqrt(3.0)
+    }
+
     /// Fisher-Yates.
     pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {

@@ -51,7 +51,7 @@ fn place_centres(districts: &mut [District], clusters: &[Cluster], random: &mut 
 }
 
 /// A centre near a placed cluster and clear of all of them; the origin for the first.
-fn free_centre(districts: &[District], radius_m: f64, random: &mut Random) -> [f64; 2] {
+pub(super) fn free_centre(districts: &[District], radius_m: f64, random: &mut Random) -> [f64; 2] {
     let placed = || districts.iter().filter(|district| district.radius_m > 0.0);
     let Some(neighbour) = placed().nth(random.below(placed().count())) else { return [0.0; 2] };
     let mut reach_m = (neighbour.radius_m + radius_m) * random.between(1.1, 1.4);

@@ -32,6 +32,12 @@ pub(super) fn distance_m([ax, ay]: [f64; 2], [bx, by]: [f64; 2]) -> f64 {
     libm::sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay))
 }
 
+/// The point `share` of the way from one point to another.
+#[cfg(feature = "towns")]
+pub(super) fn between(from: [f64; 2], to: [f64; 2], share: f64) -> [f64; 2] {
+    [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
+}
+
 /// The point at `radius_m` from `centre_m` in the direction `angle`.
 pub(super) fn polar([x, y]: [f64; 2], radius_m: f64, angle: f64) -> [f64; 2] {
     let (sine, cosine) = libm::sincos(angle);

@@ -5,6 +5,12 @@ pub(super) fn key(length: u32, item: u32) -> u64 {
     u64::from(length) << 32 | u64::from(item)
 }
 
+/// The length for a [`key`] that puts the greatest of some amounts first. None is negative.
+#[cfg(feature = "towns")]
+pub(super) fn greatest_first(amount: f64) -> u32 {
+    !(amount as f32).to_bits()
+}
+
 /// The length and item of a [`key`].
 pub(super) fn unpack(key: u64) -> (u32, u32) {
     ((key >> 32) as u32, key as u32)

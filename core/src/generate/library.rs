@@ -43,7 +43,7 @@ impl Instance {
     fn new(nodes: usize, type_number: usize, replicate: usize) -> Self {
         let kind = ClusterType::ALL[type_number - 1];
         let loops = match kind {
-            ClusterType::Rural => None,
+            ClusterType::Rural | ClusterType::Streets => None,
             ClusterType::Dense => Some(DENSE_LOOPS[nodes / SIZE_STEP - 1][replicate - 1].into()),
             ClusterType::Urban => Some(nodes / 10 - 1),
         };

@@ -9,6 +9,8 @@
 //! | 5. pipes between clusters | `trunks` |
 //! | 6. demands | `users` |
 //!
+//! With the feature `towns`, `town` adds streets, look-alikes of real networks, and ageing.
+//!
 //! ```
 //! use hydrogen_core::generate::{Cluster, ClusterType, Generator, Parameters};
 //! use hydrogen_core::network::Network;
@@ -39,12 +41,16 @@ mod supply;
 mod terrain;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "towns")]
+mod town;
 mod tree;
 mod trunks;
 mod users;
 
 pub use library::{Instance, library};
 pub use parameters::{Cluster, ClusterType, ParameterError, Parameters};
+#[cfg(feature = "towns")]
+pub use town::{Character, Town};
 pub use users::{Category, DemandRule, Users};
 
 use crate::memory::{Arena, BlockTooSmall};
@@ -54,9 +60,6 @@ use assemble::Id;
 use core::fmt;
 use mains::Mains;
 use plan::{Plan, SourceSite};
-
-/// The degree limit can, very rarely, strand a junction or a source; the nodes are then redrawn.
-const LAYOUT_ATTEMPTS: usize = 100;
 
 /// The targets that a generated network falls short of. All zero when it meets them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -71,6 +74,9 @@ pub struct Report {
     /// How far the sources had to be raised because even 1000 mm mains lose over 40 m of head.
     /// More reservoirs are the cure.
     pub excess_head_m: f64,
+    /// Dead ends of streets that had no room.
+    #[cfg(feature = "towns")]
+    pub missing_dead_ends: usize,
 }
 
 /// Why no network was generated. What the network then holds is of no use.
@@ -133,6 +139,10 @@ impl<'a> Generator<'a> {
 
     /// What the network must be able to hold.
     pub fn capacity(&self) -> Capacity {
+        #[cfg(feature = "towns")]
+        if self.parameters.is_town() {
+            return town::capacity(self);
+        }
         let Parameters { tanks, pumps, .. } = *self.parameters;
         let links = self.most_street_pipes() + self.sources();
         let categories = if self.parameters.hours() > 0 { &Category::ALL[..] } else { &[] };
@@ -162,6 +172,10 @@ impl<'a> Generator<'a> {
 
     /// The size of the scratch block, which is free again once [`Generator::generate`] returns.
     pub fn scratch_bytes_needed(&self) -> usize {
+        #[cfg(feature = "towns")]
+        if self.parameters.is_town() {
+            return town::scratch_bytes_needed(self);
+        }
         Arena::measure(|arena| self.layout(arena))
     }
 
@@ -174,6 +188,10 @@ impl<'a> Generator<'a> {
         if !network.nodes().is_empty() {
             return Err(NetworkError::BadValue { field: "network", expected: "empty" }.into());
         }
+        #[cfg(feature = "towns")]
+        if self.parameters.is_town() {
+            return town::generate(self, network, scratch);
+        }
         let (sources, shared) = Arena::carve(scratch, |arena| self.layout(arena))?;
         let title_bytes = recipe::write(self, shared);
         network.set_title(&shared[..title_bytes])?;
@@ -182,7 +200,8 @@ impl<'a> Generator<'a> {
         let mut random = Random::new(self.parameters.seed);
         let (ground_seed, users_seed) = (random.bits(), random.bits());
         let mut plan = Arena::carve(shared, |arena| self.plan_layout(arena, sources))?;
-        self.draw_tree_and_sources(&mut plan, &mut random)?;
+        let clusters = self.parameters.clusters;
+        sources::draw_tree_and_place(&mut plan, clusters, self.reservoirs, &mut random)?;
         let mut report = self.draw_loops(&mut plan, &mut random);
         assemble::add_streets(network, self, &mut plan, &mut Random::new(ground_seed))?;
         let served_m = |junction| assemble::served_m(self, &plan, junction);
@@ -193,23 +212,6 @@ impl<'a> Generator<'a> {
         let loss_m = supply::add(network, self, sources, &mut mains)?;
         report.excess_head_m = (loss_m - 2.0 * mains::LOSS_BUDGET_M).max(0.0);
         Ok(report)
-    }
-
-    /// Phases 1 to 3.
-    fn draw_tree_and_sources(
-        &self,
-        plan: &mut Plan,
-        random: &mut Random,
-    ) -> Result<(), ParameterError> {
-        let clusters = self.parameters.clusters;
-        for _ in 0..LAYOUT_ATTEMPTS {
-            clusters::scatter(plan, clusters, random)?;
-            plan.triangulate();
-            if tree::span(plan) && sources::place(plan, clusters, self.reservoirs, random) {
-                return Ok(());
-            }
-        }
-        Err(ParameterError::broken("reservoirs", "and tanks find too few free nodes on the rims"))
     }
 
     /// Phases 4 and 5.
@@ -228,7 +230,7 @@ impl<'a> Generator<'a> {
     }
 
     fn sources(&self) -> usize {
-        self.reservoirs + self.parameters.tanks
+        self.reservoirs + self.parameters.tank_count()
     }
 
     /// The pipes between junctions, if every target is met.

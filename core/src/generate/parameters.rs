@@ -1,11 +1,13 @@
 //! What to generate: the parameters, their defaults and their limits.
 
 use super::users::{Category, DemandRule, Users};
+#[cfg(feature = "towns")]
+use super::{Character, Town};
 use core::f64::consts::PI;
 use core::fmt;
 
 const MAX_CLUSTERS: usize = 1000;
-const MAX_JUNCTIONS: usize = 10_000_000;
+pub(super) const MAX_JUNCTIONS: usize = 10_000_000;
 /// With this much ground each, nodes rarely compete for a point of the 1 m grid.
 const LEAST_AREA_PER_NODE_M2: f64 = 10.0;
 /// What a source is expected to supply: about the most that a 1000 mm main should carry.
@@ -23,10 +25,12 @@ pub enum ClusterType {
     Dense,
     /// Street blocks, up to a meshedness.
     Urban,
+    /// Districts of streets between arterials, with cul-de-sacs. It needs the feature `towns`.
+    Streets,
 }
 
 impl ClusterType {
-    /// Every type, in the paper's order.
+    /// The paper's types, in its order.
     pub const ALL: [Self; 3] = [Self::Rural, Self::Dense, Self::Urban];
 
     /// The name in parameter files and on the command line.
@@ -35,15 +39,18 @@ impl ClusterType {
             Self::Rural => "rural",
             Self::Dense => "dense",
             Self::Urban => "urban",
+            Self::Streets => "streets",
         }
     }
 
-    /// The paper states the urban value. The dense one is the mean of its Table 1.
+    /// The paper states the urban value. The dense one is the mean of its Table 1, and that of
+    /// streets is typical of real towns.
     fn meshedness(self) -> f64 {
         match self {
             Self::Rural => 0.0,
             Self::Dense => 0.27,
             Self::Urban => 0.16,
+            Self::Streets => 0.1,
         }
     }
 
@@ -53,6 +60,7 @@ impl ClusterType {
             Self::Rural => 9000.0,
             Self::Dense => 2500.0,
             Self::Urban => 5000.0,
+            Self::Streets => 40_000.0,
         }
     }
 }
@@ -74,10 +82,17 @@ pub struct Cluster {
     /// The paper's d: a radius is Rmin + u^d (Rmax - Rmin) for uniform u. At 0.5 a disc is filled
     /// evenly, and more crowds its centre. Default 0.6.
     pub radius_exponent: f64,
-    /// Loops over 2 `nodes` - 5; `None` is 0 if rural, 0.27 if dense and 0.16 if urban.
+    /// Loops over 2 `nodes` - 5; `None` is 0 if rural, 0.27 if dense, 0.16 if urban and 0.1 for
+    /// streets.
     pub meshedness: Option<f64>,
     /// A number of loops, in place of `meshedness`.
     pub loops: Option<usize>,
+    /// For streets, the share of the junctions that are dead ends; `None` is 0.22.
+    #[cfg(feature = "towns")]
+    pub dead_ends: Option<f64>,
+    /// For streets, the median length of a pipe; `None` is 100, unless `max_radius_m` is given.
+    #[cfg(feature = "towns")]
+    pub pipe_length_m: Option<f64>,
 }
 
 impl Cluster {
@@ -92,6 +107,10 @@ impl Cluster {
             radius_exponent: 0.6,
             meshedness: None,
             loops: None,
+            #[cfg(feature = "towns")]
+            dead_ends: None,
+            #[cfg(feature = "towns")]
+            pipe_length_m: None,
         }
     }
 
@@ -123,6 +142,10 @@ impl Cluster {
 
     fn validate(&self) -> Checked {
         within(self.nodes as f64, 2.0, MAX_JUNCTIONS as f64, "nodes")?;
+        #[cfg(feature = "towns")]
+        self.validate_streets()?;
+        #[cfg(not(feature = "towns"))]
+        require(self.kind != ClusterType::Streets, "streets", "needs the feature towns")?;
         self.centre_m.iter().flatten().try_for_each(|&at| within(at, -1e7, 1e7, "centre_m"))?;
         within(self.min_radius_m, 0.0, 1e5, "min_radius_m")?;
         let (inner_m, outer_m) = (self.min_radius_m, self.outer_radius_m());
@@ -152,11 +175,12 @@ pub struct Parameters<'a> {
     pub clusters: &'a [Cluster],
     /// Default 1.
     pub seed: u64,
-    /// `None` is one per m3/s of expected demand, and at least one per pump.
+    /// `None` is one per m3/s of expected demand, and outside a town at least one per pump.
     pub reservoirs: Option<usize>,
     /// Default 0.
     pub tanks: usize,
-    /// How many sources are joined by a pump and not a pipe, reservoirs first. Default 0.
+    /// How many sources are joined by a pump and not a pipe, reservoirs first. Default 0. In a
+    /// town, the pumps beyond its reservoirs are boosters.
     pub pumps: usize,
     /// Pipes between clusters, beyond those of the spanning tree. Default 0.
     pub inter_cluster_pipes: usize,
@@ -176,6 +200,12 @@ pub struct Parameters<'a> {
     pub demand_rule: DemandRule,
     /// The user categories, in the order of [`Category::ALL`].
     pub users: [Users<'a>; 5],
+    /// Population, pressure zones and age.
+    #[cfg(feature = "towns")]
+    pub town: Town,
+    /// Makes a look-alike, which has no clusters and takes its sources, pumps and ground from here.
+    #[cfg(feature = "towns")]
+    pub like: Option<&'a Character>,
 }
 
 impl<'a> Parameters<'a> {
@@ -196,15 +226,43 @@ impl<'a> Parameters<'a> {
             hill_spacing_m: 1500.0,
             demand_rule: DemandRule::Single,
             users: Users::DEFAULTS,
+            #[cfg(feature = "towns")]
+            town: Town::DEFAULT,
+            #[cfg(feature = "towns")]
+            like: None,
         }
     }
 
+    pub(super) fn tank_count(&self) -> usize {
+        #[cfg(feature = "towns")]
+        if let Some(character) = self.like {
+            return character.tanks;
+        }
+        self.tanks
+    }
+
+    pub(super) fn pump_count(&self) -> usize {
+        #[cfg(feature = "towns")]
+        if let Some(character) = self.like {
+            return character.pumps;
+        }
+        self.pumps
+    }
+
     pub(super) fn junctions(&self) -> usize {
+        #[cfg(feature = "towns")]
+        if let Some(character) = self.like {
+            return character.junctions();
+        }
         self.clusters.iter().fold(0, |sum, cluster| sum.saturating_add(cluster.nodes))
     }
 
     pub(super) fn hours(&self) -> u32 {
-        self.duration_h.unwrap_or(if self.tanks > 0 || self.pumps > 0 { 24 } else { 0 })
+        self.duration_h.unwrap_or(if self.tank_count() > 0 || self.pump_count() > 0 {
+            24
+        } else {
+            0
+        })
     }
 
     /// The share of the junctions in each category.
@@ -220,12 +278,24 @@ impl<'a> Parameters<'a> {
         shares
     }
 
-    fn room_for_sources(&self) -> usize {
+    pub(super) fn room_for_sources(&self) -> usize {
         self.clusters.iter().map(Cluster::room_for_sources).sum()
     }
 
     pub(super) fn reservoir_count(&self) -> usize {
+        #[cfg(feature = "towns")]
+        if let Some(character) = self.like {
+            return character.reservoirs;
+        }
         self.reservoirs.unwrap_or_else(|| {
+            let room = self.room_for_sources().saturating_sub(self.tanks);
+            #[cfg(feature = "towns")]
+            if self.is_town() {
+                let demand_m3h = self.town_demand_m3s() * super::users::SECONDS_PER_HOUR;
+                return (libm::ceil(demand_m3h / SUPPLY_PER_RESERVOIR_M3H) as usize)
+                    .min(room)
+                    .max(1);
+            }
             let per_junction_m3h: f64 = (self.users.iter().zip(self.shares()))
                 .map(|(users, share)| {
                     let share = if self.demand_rule.is_everywhere(users) { 1.0 } else { share };
@@ -234,24 +304,35 @@ impl<'a> Parameters<'a> {
                 .sum();
             let demand_m3h = per_junction_m3h * self.junctions() as f64;
             let wanted = libm::ceil(demand_m3h / SUPPLY_PER_RESERVOIR_M3H) as usize;
-            wanted.max(self.pumps).min(self.room_for_sources().saturating_sub(self.tanks)).max(1)
+            wanted.max(self.pumps).min(room).max(1)
         })
     }
 
     pub(super) fn validate(&self) -> Checked {
+        #[cfg(feature = "towns")]
+        if self.is_town() {
+            self.validate_town()?;
+            if self.like.is_some() {
+                return self.validate_site();
+            }
+        }
         within(self.clusters.len() as f64, 1.0, MAX_CLUSTERS as f64, "clusters")?;
         for (index, cluster) in self.clusters.iter().enumerate() {
             cluster.validate().map_err(|error| error.in_cluster(index))?;
         }
         within(self.junctions() as f64, 2.0, MAX_JUNCTIONS as f64, "nodes")?;
+        self.validate_site()?;
+        self.validate_connections()
+    }
+
+    fn validate_site(&self) -> Checked {
         within(f64::from(self.hours()), 0.0, 8760.0, "duration_h")?;
         within(self.min_pressure_m, 0.0, 1000.0, "min_pressure_m")?;
         within(self.roughness, 40.0, 200.0, "roughness")?;
         within(self.mean_elevation_m, -1000.0, 9000.0, "mean_elevation_m")?;
         within(self.elevation_deviation_m, 0.0, 1000.0, "elevation_deviation_m")?;
         within(self.hill_spacing_m, 10.0, 1e6, "hill_spacing_m")?;
-        self.validate_users()?;
-        self.validate_connections()
+        self.validate_users()
     }
 
     fn validate_users(&self) -> Checked {
@@ -279,6 +360,10 @@ impl<'a> Parameters<'a> {
         fit(self.tanks, room - reservoirs, "tanks")?;
         require(reservoirs + self.tanks > 0, "reservoirs", "must be at least 1 without tanks")?;
         let pumps_fit = self.pumps <= reservoirs + self.tanks;
+        // In a town, those beyond are boosters.
+        #[cfg(feature = "towns")]
+        let pumps_fit = pumps_fit
+            || self.is_town() && fit(self.pumps, self.junctions() / 2, "pumps").map(|()| true)?;
         require(pumps_fit, "pumps", "must not outnumber the reservoirs and tanks")?;
         let joinable = self.clusters.len() > 1 || self.inter_cluster_pipes == 0;
         require(joinable, "inter_cluster_pipes", "needs at least two clusters")?;
@@ -351,13 +436,13 @@ impl fmt::Display for ParameterError {
 
 impl core::error::Error for ParameterError {}
 
-type Checked = Result<(), ParameterError>;
+pub(super) type Checked = Result<(), ParameterError>;
 
-fn require(holds: bool, parameter: &'static str, rule: &'static str) -> Checked {
+pub(super) fn require(holds: bool, parameter: &'static str, rule: &'static str) -> Checked {
     if holds { Ok(()) } else { Err(ParameterError::broken(parameter, rule)) }
 }
 
-fn within(value: f64, low: f64, high: f64, parameter: &'static str) -> Checked {
+pub(super) fn within(value: f64, low: f64, high: f64, parameter: &'static str) -> Checked {
     let error = ParameterError::new(parameter, Fault::Range(low, high));
     if (low..=high).contains(&value) { Ok(()) } else { Err(error) }
 }

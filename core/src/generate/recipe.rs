@@ -2,11 +2,11 @@
 //!
 //! No line starts with `[` or holds a `;`, which EPANET would take for a section or a comment.
 
-use super::{Category, Cluster, Generator, Users};
+use super::{Category, Cluster, Generator, Parameters, Users};
 use core::fmt::{self, Write};
 
 /// Counts text, and stores as much of it as fits.
-struct Sink<'a> {
+pub(super) struct Sink<'a> {
     buffer: &'a mut [u8],
     len: usize,
 }
@@ -22,7 +22,7 @@ impl Write for Sink<'_> {
 }
 
 /// A number in the fewest digits that read back as it. `core` takes 3.5 KB of stack to write one.
-struct Real(f64);
+pub(super) struct Real(pub(super) f64);
 
 impl fmt::Debug for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -42,6 +42,19 @@ fn write_parameters(out: &mut Sink, generator: &Generator) -> fmt::Result {
     let parameters = generator.parameters;
     out.write_str("# Made by HydroGen. `hydrogen generate --parameters FILE` makes it again.\n")?;
     writeln!(out, "version = \"{}\"", env!("CARGO_PKG_VERSION"))?;
+    // A look-alike has its own sources and ground.
+    #[cfg(feature = "towns")]
+    if parameters.like.is_some() {
+        writeln!(out, "seed = {}\nduration_h = {}", parameters.seed, parameters.hours())?;
+        for (name, value) in [
+            ("min_pressure_m", parameters.min_pressure_m),
+            ("roughness", parameters.roughness),
+            ("hill_spacing_m", parameters.hill_spacing_m),
+        ] {
+            writeln!(out, "{name} = {:?}", Real(value))?;
+        }
+        return super::town::recipe::write_town(out, parameters);
+    }
     for (name, count) in [
         ("seed", parameters.seed),
         ("reservoirs", generator.reservoirs as u64),
@@ -61,13 +74,22 @@ fn write_parameters(out: &mut Sink, generator: &Generator) -> fmt::Result {
     ] {
         writeln!(out, "{name} = {:?}", Real(value))?;
     }
+    write_demands(out, parameters)?;
+    out.write_str("clusters = [\n")?;
+    parameters.clusters.iter().try_for_each(|cluster| write_cluster(out, cluster))?;
+    out.write_str("]")
+}
+
+fn write_demands(out: &mut Sink, parameters: &Parameters) -> fmt::Result {
+    #[cfg(feature = "towns")]
+    if parameters.is_town() {
+        return super::town::recipe::write_town(out, parameters);
+    }
     writeln!(out, "demand_rule = \"{}\"", parameters.demand_rule.name())?;
     for (category, share) in Category::ALL.into_iter().zip(parameters.shares()) {
         write_users(out, category, &parameters.users[category as usize], share)?;
     }
-    out.write_str("clusters = [\n")?;
-    parameters.clusters.iter().try_for_each(|cluster| write_cluster(out, cluster))?;
-    out.write_str("]")
+    Ok(())
 }
 
 fn write_users(out: &mut Sink, category: Category, users: &Users, share: f64) -> fmt::Result {
@@ -89,12 +111,18 @@ fn write_cluster(out: &mut Sink, cluster: &Cluster) -> fmt::Result {
     if let Some(centre_m) = cluster.centre_m {
         write!(out, ", centre_m = {:?}", centre_m.map(Real))?;
     }
-    for (name, value) in [
+    let keys = [
         ("min_radius_m", Some(cluster.min_radius_m)),
         ("max_radius_m", Some(cluster.outer_radius_m())),
         ("radius_exponent", Some(cluster.radius_exponent)),
         ("meshedness", cluster.target_meshedness()),
-    ] {
+    ];
+    #[cfg(feature = "towns")]
+    let keys = match cluster.kind {
+        super::ClusterType::Streets => super::town::recipe::streets_keys(cluster),
+        _ => keys,
+    };
+    for (name, value) in keys {
         value.map_or(Ok(()), |value| write!(out, ", {name} = {:?}", Real(value)))?;
     }
     if let Some(loops) = cluster.loops {

@@ -3,20 +3,35 @@
 use super::geometry::{distance_m, turns_left};
 use super::heap::{key, unpack};
 use super::plan::{District, Plan, SourceSite};
-use super::{Cluster, round_to};
+use super::{Cluster, ParameterError, clusters, round_to, tree};
 use crate::random::Random;
 use core::f64::consts::TAU;
 
 /// How far a source stands from its junction, where nothing is in the way.
 const SOURCE_MAIN_M: f64 = 100.0;
 
-/// Spreads the sources around the rims of the clusters. False if one finds no free junction.
-pub(super) fn place(
+/// The degree limit can, very rarely, strand a junction or a source; the nodes are then redrawn.
+const LAYOUT_ATTEMPTS: usize = 100;
+
+/// Phases 1 to 3.
+pub(super) fn draw_tree_and_place(
     plan: &mut Plan,
     clusters: &[Cluster],
     reservoirs: usize,
     random: &mut Random,
-) -> bool {
+) -> Result<(), ParameterError> {
+    for _ in 0..LAYOUT_ATTEMPTS {
+        clusters::scatter(plan, clusters, random)?;
+        plan.triangulate();
+        if tree::span(plan) && place(plan, clusters, reservoirs, random) {
+            return Ok(());
+        }
+    }
+    Err(ParameterError::broken("reservoirs", "and tanks find too few free nodes on the rims"))
+}
+
+/// Spreads the sources around the rims of the clusters. False if one finds no free junction.
+fn place(plan: &mut Plan, clusters: &[Cluster], reservoirs: usize, random: &mut Random) -> bool {
     apportion(plan.districts, clusters, reservoirs, |district| &mut district.reservoirs);
     apportion(plan.districts, clusters, plan.sources.len() - reservoirs, |d| &mut d.tanks);
     let (mut next_reservoir, mut next_tank) = (0, reservoirs);

@@ -13,8 +13,8 @@ use crate::network::{Link, Network, NetworkError, Node, Reference, Tank};
 
 /// Head in hand, for flows that take other paths than the shortest and for falling tank levels.
 const RESERVE_M: f64 = 8.0;
-const MIN_LEVEL_M: f64 = 0.5;
-const MAX_LEVEL_M: f64 = 6.0;
+pub(super) const MIN_LEVEL_M: f64 = 0.5;
+pub(super) const MAX_LEVEL_M: f64 = 6.0;
 /// A floating tank's level at the start, and when it is level with its junction at the peak.
 const FLOATING_START_M: f64 = 2.0;
 const FLOATING_PEAK_M: f64 = 4.0;
@@ -25,7 +25,7 @@ const FILLING_H: f64 = 8.0;
 const SUPPLYING_START_M: f64 = 5.5;
 const SUPPLYING_FALL_M: f64 = 2.0;
 /// Keeps pumps and tanks real where nothing is drawn.
-const LEAST_FLOW_M3S: f64 = 1.0 / SECONDS_PER_HOUR;
+pub(super) const LEAST_FLOW_M3S: f64 = 1.0 / SECONDS_PER_HOUR;
 
 /// What is settled for all sources before any is added.
 struct Supply<'a> {
@@ -105,10 +105,16 @@ fn main_length_m(network: &Network, site: &SourceSite) -> f64 {
     pipe_length_m(site.position_m, network.position(site.junction()).unwrap_or_default())
 }
 
-fn tank(initial_level_m: f64, area_m2: f64) -> Tank {
+pub(super) fn tank(initial_level_m: f64, area_m2: f64) -> Tank {
     let diameter_m = libm::ceil(libm::sqrt(area_m2 / core::f64::consts::FRAC_PI_4));
     let (min_level_m, max_level_m) = (MIN_LEVEL_M, MAX_LEVEL_M);
     Tank { initial_level_m, min_level_m, max_level_m, diameter_m, ..Tank::default() }
+}
+
+/// The floor and storage of a tank that nothing refills, whose water stands at `level_m`.
+pub(super) fn supplying_tank(level_m: f64, peak_m3s: f64, hours: u32) -> (f64, Tank) {
+    let seconds = f64::from(hours.max(24)) * SECONDS_PER_HOUR;
+    (level_m - SUPPLYING_START_M, tank(SUPPLYING_START_M, peak_m3s * seconds / SUPPLYING_FALL_M))
 }
 
 impl Supply<'_> {
@@ -140,9 +146,7 @@ impl Supply<'_> {
                 let area_m2 = self.storage_m3 / (MAX_LEVEL_M - MIN_LEVEL_M);
                 (round_to(peak_head_m - FLOATING_PEAK_M, 10.0), tank(FLOATING_START_M, area_m2))
             } else {
-                let seconds = f64::from(parameters.hours().max(24)) * SECONDS_PER_HOUR;
-                let area_m2 = self.peak_m3s(site) * seconds / SUPPLYING_FALL_M;
-                (level_m - SUPPLYING_START_M, tank(SUPPLYING_START_M, area_m2))
+                supplying_tank(level_m, self.peak_m3s(site), parameters.hours())
             };
             network.add_tank(Id::new("T", source - reservoirs).as_bytes(), floor_m, tank)?
         };

@@ -299,7 +299,7 @@ fn the_library_has_the_tables_counts_and_a_pressure_limit_that_binds() {
             match kind {
                 Rural => assert_eq!(loops(network), 0),
                 Dense => assert!((46 * nodes..=62 * nodes).contains(&(100 * loops(network)))),
-                Urban => assert_eq!(loops(network), nodes / 10 - 1),
+                _ => assert_eq!(loops(network), nodes / 10 - 1),
             }
             assert!(lowest_pressure_m(network) >= 30.0, "{instance}");
             set_diameters(network, 1.0);

@@ -65,6 +65,12 @@ fn missed_targets(report: Report) -> Vec<Warning> {
             cluster + 1,
         ));
     }
+    if report.missing_dead_ends > 0 {
+        missed.push(format!(
+            "the target for dead ends is missed by {}: so few junctions have no room for them",
+            report.missing_dead_ends,
+        ));
+    }
     if report.missing_inter_cluster_pipes > 0 {
         missed.push(format!(
             "the target for inter_cluster_pipes is missed by {}: too few nodes have room for one",

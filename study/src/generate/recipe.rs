@@ -1,10 +1,10 @@
 //! The generator's parameter file: TOML, on its own or as the title of a generated network.
 
 use crate::error::{Error, Result, Warning};
-use crate::files::Source;
+use crate::files::{Source, block};
 use crate::model::{CodePage, Format, Model};
 use crate::problem::side_files::Document;
-use hydrogen_core::generate::{Cluster, ClusterType, DemandRule, Parameters, Users};
+use hydrogen_core::generate::{Character, Cluster, ClusterType, DemandRule, Parameters, Users};
 use serde::{Deserialize, Deserializer, de};
 use std::path::PathBuf;
 
@@ -38,7 +38,38 @@ pub struct Recipe {
     commercial: UsersTable,
     public: UsersTable,
     energy: UsersTable,
+    population: Option<f64>,
+    consumption_lpd: Option<f64>,
+    min_diameter_mm: Option<f64>,
+    zone_height_m: Option<f64>,
+    age_years: Option<f64>,
+    demand_growth: Option<f64>,
     clusters: Vec<ClusterTable>,
+    #[serde(deserialize_with = "character")]
+    like: Option<Character>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CharacterTable {
+    nodes: usize,
+    reservoirs: usize,
+    tanks: usize,
+    pumps: usize,
+    prvs: usize,
+    loops: usize,
+    dead_ends: usize,
+    bridges: usize,
+    crossings: usize,
+    consumers: usize,
+    mean_path_length: f64,
+    total_length_m: f64,
+    median_length_m: f64,
+    demand_m3s: f64,
+    demand_multiplier: f64,
+    lengths_m: Vec<f64>,
+    elevations_m: Vec<f64>,
+    relative_demands: Vec<f64>,
 }
 
 #[derive(Default, Deserialize)]
@@ -64,6 +95,8 @@ struct ClusterTable {
     radius_exponent: Option<f64>,
     meshedness: Option<f64>,
     loops: Option<usize>,
+    dead_ends: Option<f64>,
+    pipe_length_m: Option<f64>,
 }
 
 impl Recipe {
@@ -93,6 +126,20 @@ impl Recipe {
         )))
     }
 
+    /// Makes it the recipe of a look-alike of `model`.
+    pub fn set_like(&mut self, model: &Model) -> Result {
+        let network = model.network();
+        let character =
+            Character::of(network, &mut block(Character::scratch_bytes_needed(network))?);
+        self.like = Some(character.map_err(|error| Error::in_file(model.path(), error))?);
+        Ok(())
+    }
+
+    /// The figures that it imitates, if it makes a look-alike.
+    pub fn like_mut(&mut self) -> Option<&mut Character> {
+        self.like.as_mut()
+    }
+
     /// Its clusters.
     pub fn clusters(&self) -> Vec<Cluster> {
         let cluster = |table: &ClusterTable| {
@@ -103,6 +150,8 @@ impl Recipe {
             replace(&mut cluster.radius_exponent, table.radius_exponent);
             cluster.meshedness = table.meshedness;
             cluster.loops = table.loops;
+            cluster.dead_ends = table.dead_ends;
+            cluster.pipe_length_m = table.pipe_length_m;
             cluster
         };
         self.clusters.iter().map(cluster).collect()
@@ -123,6 +172,13 @@ impl Recipe {
         replace(&mut parameters.elevation_deviation_m, self.elevation_deviation_m);
         replace(&mut parameters.hill_spacing_m, self.hill_spacing_m);
         replace(&mut parameters.demand_rule, self.demand_rule);
+        parameters.like = self.like.as_ref();
+        parameters.town.population = self.population;
+        replace(&mut parameters.town.consumption_lpd, self.consumption_lpd);
+        replace(&mut parameters.town.min_diameter_mm, self.min_diameter_mm);
+        replace(&mut parameters.town.zone_height_m, self.zone_height_m);
+        replace(&mut parameters.town.age_years, self.age_years);
+        replace(&mut parameters.town.demand_growth, self.demand_growth);
         let tables =
             [&self.residential, &self.industry, &self.commercial, &self.public, &self.energy];
         parameters.users.iter_mut().zip(tables).for_each(|(users, table)| table.apply(users));
@@ -143,7 +199,7 @@ impl UsersTable {
 fn recorded_in(source: &Source) -> Result<String> {
     let model = Model::open(source.clone())?;
     let title = model.code_page().decode(model.network().title());
-    if !title.contains("clusters = [") {
+    if !title.contains("clusters = [") && !title.contains("like.nodes = ") {
         return Err(Error::in_file(
             model.path(),
             "its title does not hold the generator's parameters",
@@ -160,8 +216,11 @@ fn replace<T>(default: &mut T, given: Option<T>) {
 
 /// The cluster type with this name, in any case.
 pub fn cluster_type(name: &str) -> std::result::Result<ClusterType, String> {
-    let kind = ClusterType::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name));
-    kind.ok_or_else(|| "type must be rural, dense or urban".into())
+    let kind = ClusterType::ALL
+        .into_iter()
+        .chain([ClusterType::Streets])
+        .find(|kind| kind.name().eq_ignore_ascii_case(name));
+    kind.ok_or_else(|| "type must be rural, dense or urban, or else streets".into())
 }
 
 fn kind<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<ClusterType, D::Error> {
@@ -174,6 +233,37 @@ fn demand_rule<'de, D: Deserializer<'de>>(
     let name = String::deserialize(input)?;
     let rule = DemandRule::ALL.into_iter().find(|rule| rule.name().eq_ignore_ascii_case(&name));
     rule.map(Some).ok_or_else(|| de::Error::custom("demand_rule must be single or mixed"))
+}
+
+fn character<'de, D: Deserializer<'de>>(
+    input: D,
+) -> std::result::Result<Option<Character>, D::Error> {
+    let table = CharacterTable::deserialize(input)?;
+    let tenths = |means: Vec<f64>, key: &str| {
+        means
+            .try_into()
+            .map_err(|_| de::Error::custom(format_args!("like.{key} must have 10 numbers")))
+    };
+    let mut character = Character::default();
+    character.nodes = table.nodes;
+    character.reservoirs = table.reservoirs;
+    character.tanks = table.tanks;
+    character.pumps = table.pumps;
+    character.prvs = table.prvs;
+    character.loops = table.loops;
+    character.dead_ends = table.dead_ends;
+    character.bridges = table.bridges;
+    character.crossings = table.crossings;
+    character.consumers = table.consumers;
+    character.mean_path_length = table.mean_path_length;
+    character.total_length_m = table.total_length_m;
+    character.median_length_m = table.median_length_m;
+    character.demand_m3s = table.demand_m3s;
+    character.demand_multiplier = table.demand_multiplier;
+    character.lengths_m = tenths(table.lengths_m, "lengths_m")?;
+    character.elevations_m = tenths(table.elevations_m, "elevations_m")?;
+    character.relative_demands = tenths(table.relative_demands, "relative_demands")?;
+    Ok(Some(character))
 }
 
 fn pattern<'de, D: Deserializer<'de>>(
