@@ -111,7 +111,7 @@ impl<'t> Reader<'t> {
         log: &mut Log,
     ) -> Result<Network<'m>, Diagnostic> {
         let (scratch, block) = Arena::carve(block, |arena| self.layout(arena))?;
-        let network = match &self.content {
+        match &self.content {
             Content::Inp(index) => {
                 let mut network = Network::new(block, &index.capacity)?;
                 inp::read(index, &mut network, log)?;
@@ -119,10 +119,6 @@ impl<'t> Reader<'t> {
             }
             Content::Graphml(outline) => graphml::read(outline, scratch, block, log),
             Content::Utf16(..) => Err(Cause::Said("this is binary data, not text").into()),
-        }?;
-        if network.has_leaks() && !cfg!(test) {
-            return Err(Cause::Unsupported("pipe leakage").into());
         }
-        Ok(network)
     }
 }

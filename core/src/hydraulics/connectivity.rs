@@ -136,10 +136,15 @@ impl<'m> Connectivity<'m> {
         }
     }
 
-    fn find_paths(&mut self, links: &Links, sources: &[u32]) {
+    fn start_at(&mut self, starts: &[u32]) {
+        self.knows_paths = false;
         self.marks.iter_mut().for_each(|marks| marks.set_reach(Reach::NONE));
         self.nodes.clear();
-        sources.iter().for_each(|&node| self.visit(node as usize, Reach::OPEN));
+        starts.iter().for_each(|&node| self.visit(node as usize, Reach::OPEN));
+    }
+
+    fn find_paths(&mut self, links: &Links, sources: &[u32]) {
+        self.start_at(sources);
         self.flood(links, Reach::OPEN);
         if self.nodes.len() < self.marks.len() {
             self.flood(links, Reach::TRAPPED);
@@ -176,6 +181,31 @@ impl<'m> Connectivity<'m> {
                 }
             }
         }
+    }
+
+    /// Spreads from some nodes over the links that it `passes` from a node, and says whether it came
+    /// to a goal. Until the next update, [`Connectivity::is_open`] tells where it went.
+    pub(super) fn search(
+        &mut self,
+        links: &Links,
+        starts: &[u32],
+        passes: &dyn Fn(usize, usize) -> bool,
+        is_goal: &dyn Fn(usize) -> bool,
+    ) -> bool {
+        self.start_at(starts);
+        let mut done = 0;
+        while let Some(node) = self.nodes.get(done).map(|&node| node as usize) {
+            if is_goal(node) {
+                return true;
+            }
+            done += 1;
+            for (link, next) in neighbours(links.skeleton(), node) {
+                if !self.is_open(next) && passes(link, node) {
+                    self.visit(next, Reach::OPEN);
+                }
+            }
+        }
+        false
     }
 
     /// Whether open plain pipes are known to join a link's ends another way, so that it cannot matter

@@ -93,20 +93,24 @@ fn watched_junction(network: &Network, control: &Control) -> Option<usize> {
     control.node.get().filter(|&node| watches_head && !network.nodes()[node].is_source())
 }
 
-/// Whether a control on a junction changes its link's order at a head there.
-fn acts_at(
-    links: &Links,
-    newton: &Newton,
-    control: &Control,
-    junction: usize,
-    head_m: f64,
-) -> bool {
-    let excess_m =
-        head_m - newton.skeleton.network.nodes()[junction].elevation_m - control.threshold;
-    let sign = if control.trigger == Trigger::Above { 1.0 } else { -1.0 };
-    sign * excess_m >= -HEAD_TOLERANCE_M
-        && links.order_of(newton, &control.action)
-            != links.order(newton, control.action.link as usize)
+/// Whether a control watches a junction, and its condition holds at these heads, which are by node.
+fn is_triggered(network: &Network, control: &Control, head_m: &dyn Fn(usize) -> f64) -> bool {
+    watched_junction(network, control).is_some_and(|node| {
+        let excess_m = head_m(node) - network.nodes()[node].elevation_m - control.threshold;
+        let sign = if control.trigger == Trigger::Above { 1.0 } else { -1.0 };
+        sign * excess_m >= -HEAD_TOLERANCE_M
+    })
+}
+
+/// Whether the control with an index changes its link's order at these heads. Of those on junctions
+/// that contradict each other, the last prevails, as in EPANET.
+fn acts_at(links: &Links, newton: &Newton, index: usize, head_m: &dyn Fn(usize) -> f64) -> bool {
+    let network = newton.skeleton.network;
+    let (control, later) = (&network.controls()[index], &network.controls()[index + 1..]);
+    let link = control.action.link;
+    is_triggered(network, control, head_m)
+        && links.order_of(newton, &control.action) != links.order(newton, link as usize)
+        && !later.iter().any(|it| it.action.link == link && is_triggered(network, it, head_m))
 }
 
 /// Whether a control on a junction would change an order at these heads, which are by node.
@@ -115,24 +119,19 @@ pub(super) fn would_act_on_junctions(
     newton: &Newton,
     head_m: impl Fn(usize) -> f64,
 ) -> bool {
-    let network = newton.skeleton.network;
-    network.controls().iter().any(|control| {
-        watched_junction(network, control)
-            .is_some_and(|node| acts_at(links, newton, control, node, head_m(node)))
-    })
+    (0..newton.skeleton.network.controls().len())
+        .any(|index| acts_at(links, newton, index, &head_m))
 }
 
 /// Applies the controls that watch junctions, and returns a link that they changed.
 pub(super) fn apply_on_junctions(links: &mut Links, newton: &mut Newton) -> Option<usize> {
     let network = newton.skeleton.network;
-    let (mut changed, mut has_heads) = (None, false);
-    for control in network.controls() {
-        let Some(node) = watched_junction(network, control) else { continue };
-        if !core::mem::replace(&mut has_heads, true) {
-            newton.spread_along_chains();
-            newton.spread_along_branches();
-        }
-        if acts_at(links, newton, control, node, newton.head_m(node)) {
+    network.controls().iter().find_map(|control| watched_junction(network, control))?;
+    newton.spread_along_chains();
+    newton.spread_along_branches();
+    let mut changed = None;
+    for (index, control) in network.controls().iter().enumerate() {
+        if acts_at(links, newton, index, &|node| newton.head_m(node)) {
             let (link, order) =
                 (control.action.link as usize, links.order_of(newton, &control.action));
             links.obey(newton, link, order, order.0);

@@ -9,6 +9,9 @@ use bytemuck::{CheckedBitPattern, NoUninit};
 /// EPANET lifts 1 cfs by 8.814 ft with one horsepower, of 745.7 W.
 const FOOT_CFS_PER_WATT: f64 = 8.814 / 745.7;
 
+/// With n closed links around it, a stalled pump forces sqrt(n) times its stalling flow through them.
+const GREATEST_STALLED_FLOW: f64 = 10.0;
+
 /// The law that a device follows at present.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, CheckedBitPattern, NoUninit)]
 #[repr(u32)]
@@ -123,6 +126,11 @@ impl Device {
     /// The flow below which a pump with constant power is as steep as a closed link.
     pub(super) fn stall_m3s(&self) -> f64 {
         libm::sqrt(self.power_m4s() / CLOSED_SLOPE)
+    }
+
+    /// Whether it has constant power, and a flow that could all be going through closed links.
+    pub(super) fn may_have_stalled(&self, flow_m3s: f64) -> bool {
+        self.regime == Regime::ConstantPower && flow_m3s < GREATEST_STALLED_FLOW * self.stall_m3s()
     }
 
     /// Of the `ends` of a valve that holds a head, the one that it holds and then the other.

@@ -17,9 +17,15 @@ pub(super) const OPEN_SLOPE: f64 = 1e-6 * FOOT_PER_CFS;
 /// Files mark pipes that are yet to be sized with diameters like 0.0001. They carry no water.
 pub(super) const PLACEHOLDER_DIAMETER_M: f64 = 5e-5;
 
-const GRAVITY_MS2: f64 = 32.2 * METRES_PER_FOOT;
+pub(super) const GRAVITY_MS2: f64 = 32.2 * METRES_PER_FOOT;
 const LAMINAR_REYNOLDS: f64 = 2000.0;
 const TURBULENT_REYNOLDS: f64 = 4000.0;
+
+/// The flow at which a link's law is linearised when nothing is known of it: a foot a second, as in
+/// EPANET.
+pub(super) fn typical_flow_m3s(diameter_m: f64) -> f64 {
+    METRES_PER_FOOT * bore_area_m2(diameter_m)
+}
 
 /// A head loss, and its derivative with respect to flow (m per m3/s).
 #[derive(Clone, Copy, Debug, PartialEq)]

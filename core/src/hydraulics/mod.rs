@@ -10,13 +10,14 @@
 //! friction, devices, parallel, sparse, skeleton, outlets, loads    laws, topology and demands
 //! newton                                                           the equations
 //! links, tanks, connectivity                                       what is open, and what it reaches
-//! transitions, controls, status                                    the search for statuses
+//! transitions, controls, status, conditioning                      the search for statuses
 //! solver                                                           one steady state
 //! rules, simulation                                                time
 //! response, bounded, lanes                                         shortcuts for the searches
 //! ```
 
 mod bounded;
+mod conditioning;
 mod connectivity;
 mod controls;
 mod curve;

@@ -1,16 +1,20 @@
-//! Outflows that depend on pressure: emitters, and demands under pressure-dependent analysis.
+//! Outflows that depend on pressure: emitters, leakage, and demands under pressure-dependent analysis.
 //!
 //! The law is linearised by a chord, between its points for the present flow and for the present
 //! pressure. That is the tangent in the limit, but unlike the tangent it is neither flat nor
 //! vertical where the flow starts or is capped, which is what makes Newton's method cycle there.
 
+use super::friction::GRAVITY_MS2;
 use super::power::any_power;
 use super::skeleton::Skeleton;
-use crate::network::Network;
+use crate::network::M3S_PER_CFS;
 use bytemuck::{Pod, Zeroable};
 
 /// The steepest chord, in m3/s per m.
 const GREATEST_CONDUCTANCE: f64 = 1e6;
+
+/// Of the cracks through which a pipe leaks.
+const DISCHARGE_COEFFICIENT: f64 = 0.6;
 
 /// A flow out of a row, of `scale_m3s ((head - datum_m) / range_m)^exponent`.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -21,7 +25,7 @@ pub(super) struct Outlet {
     datum_m: f64,
     range_m: f64,
     exponent: f64,
-    /// An emitter's coefficient, or the full demand.
+    /// An emitter's or a leak's coefficient, or the full demand.
     scale_m3s: f64,
     /// Bounds on the flow, in units of the scale. Only a demand has a finite upper one.
     bounds: [f64; 2],
@@ -36,21 +40,27 @@ impl Outlet {
     pub(super) fn all(skeleton: &Skeleton) -> impl Iterator<Item = Self> {
         let nodes = skeleton.places.iter().enumerate();
         let rows = nodes.filter(|&(_, &place)| (place as usize) < skeleton.rows);
-        rows.flat_map(|(node, &row)| Self::at(skeleton.network, node as u32, row)).flatten()
+        rows.flat_map(|(node, &row)| Self::at(skeleton, node as u32, row)).flatten()
     }
 
-    fn at(network: &Network, node: u32, row: u32) -> [Option<Self>; 2] {
+    fn at(skeleton: &Skeleton, node: u32, row: u32) -> [Option<Self>; 4] {
+        let network = skeleton.network;
         let (junction, options) = (&network.nodes()[node as usize], network.options());
-        let emitter = (junction.emitter_m3s > 0.0).then(|| Self {
-            node,
-            row,
-            datum_m: junction.elevation_m,
-            range_m: 1.0,
-            exponent: options.emitter_exponent,
-            scale_m3s: junction.emitter_m3s,
-            bounds: [if options.emitter_backflow { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY],
-            ..Self::default()
-        });
+        let orifice = |scale_m3s: f64, exponent: f64, has_backflow: bool| {
+            (scale_m3s > 0.0).then(|| Self {
+                node,
+                row,
+                datum_m: junction.elevation_m,
+                range_m: 1.0,
+                exponent,
+                scale_m3s,
+                bounds: [if has_backflow { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY],
+                ..Self::default()
+            })
+        };
+        let emitter =
+            orifice(junction.emitter_m3s, options.emitter_exponent, options.emitter_backflow);
+        let [fixed_m3s, variable_m3s] = leak_coefficients(skeleton, node as usize);
         let demand = options.pressure_dependence.map(|law| Self {
             node,
             row,
@@ -60,10 +70,10 @@ impl Outlet {
             bounds: [0.0, 1.0],
             ..Self::default()
         });
-        [emitter, demand]
+        [emitter, demand, orifice(fixed_m3s, 0.5, false), orifice(variable_m3s, 1.5, false)]
     }
 
-    fn is_demand(&self) -> bool {
+    pub(super) fn is_demand(&self) -> bool {
         self.bounds[1] == 1.0
     }
 
@@ -111,4 +121,19 @@ impl Outlet {
         let in_head_m = gap.abs() * self.range_m + beyond_bounds_m3s * metres_per_m3s;
         in_head_m.min((self.flow_m3s - self.at_head_m3s).abs() * metres_per_m3s)
     }
+}
+
+/// What a junction's pipes leak at a metre of pressure, through the fixed and the variable part of
+/// their cracks: Q = Cd sqrt(2 g h) L (A + m h) (van Zyl and Cassa 2014). As in EPANET, half of a
+/// pipe leaks at each end, or all of it at one if the other is a source.
+fn leak_coefficients(skeleton: &Skeleton, node: usize) -> [f64; 2] {
+    let network = skeleton.network;
+    let bias = network.options().flow_units.epanet_cfs_per_m3s() * M3S_PER_CFS;
+    let speed_ms = DISCHARGE_COEFFICIENT * libm::sqrt(2.0 * GRAVITY_MS2) / bias;
+    skeleton.adjacency.links_at(node).iter().fold([0.0; 2], |[fixed, variable], &link| {
+        let (pipe, leak) = (&network.links()[link as usize], network.leak(link as usize));
+        let share = if network.nodes()[pipe.other_end(node)].is_source() { 1.0 } else { 0.5 };
+        let scale = speed_ms * share * pipe.length_m;
+        [fixed + scale * leak.area_m2_per_m, variable + scale * leak.expansion_m_per_m]
+    })
 }

@@ -1,6 +1,6 @@
 //! A second pipe beside a first. The pair has one slot, with the loss of the two together.
 
-use super::friction::{Friction, Law, Loss};
+use super::friction::{Friction, Law, Loss, typical_flow_m3s};
 use bytemuck::{Pod, Zeroable};
 
 /// Each iteration at least halves a flow that is far too great, so this spans any two pipes.
@@ -40,6 +40,14 @@ impl Pair {
             self.fraction = second_m3s / flow_m3s;
         }
         loss
+    }
+
+    /// Its laws with the pipe of greater capacity closed, given the old pipe's diameter.
+    pub(super) fn without_greater(&self, friction: &Friction, diameter_m: f64) -> [Law; 2] {
+        let (mut laws, flow_m3s) = (self.laws, typical_flow_m3s(diameter_m.max(self.diameter_m)));
+        let [own, main] = friction.two_losses(&laws, [flow_m3s; 2]);
+        laws[usize::from(main.head_m < own.head_m)] = Law::CLOSED;
+        laws
     }
 
     /// The loss, and the flow in the parallel main.

@@ -126,7 +126,8 @@ fn take_action(links: &mut Links, newton: &mut Newton, action: &Action) -> bool 
             _ => 1.0,
         };
         let had_none = kind.is_valve() && state.order() != Mode::Active;
-        if matches!(kind, LinkKind::Prv | LinkKind::Psv) {
+        // As in EPANET, a valve that had a fixed status then counts as open, not as active.
+        if kind.is_valve() && kind != LinkKind::Fcv {
             mode = if had_none { Mode::Open } else { state.mode() };
         }
         had_none || (order.1 - links.order(newton, link).1).abs() > TOLERANCE * unit

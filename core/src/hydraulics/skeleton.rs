@@ -90,6 +90,7 @@ impl<'m> Skeleton<'m> {
         network.links().iter().all(|link| link.kind == LinkKind::Pipe)
             && network.nodes().iter().all(|node| node.emitter_m3s == 0.0)
             && !network.tanks().any(|(_, tank)| is_at_limit(tank))
+            && !network.has_leaks()
             && network.controls().is_empty()
             && network.options().pressure_dependence.is_none()
     }
@@ -228,7 +229,9 @@ impl<'m> Reduction<'m> {
         let devices = network.links().iter().filter(|link| !link.kind.is_pipe());
         let emitters = (0..network.nodes().len()).filter(|&n| network.nodes()[n].emitter_m3s > 0.0);
         let demands = 0..network.options().pressure_dependence.map_or(0, |_| network.nodes().len());
-        for node in devices.flat_map(|link| link.ends()).chain(emitters).chain(demands) {
+        let leaks = network.leaks().map(|(link, _)| &network.links()[link]);
+        for node in devices.chain(leaks).flat_map(|link| link.ends()).chain(emitters).chain(demands)
+        {
             if self.degrees[node] != 0 {
                 self.degrees[node] = UNSET;
             }

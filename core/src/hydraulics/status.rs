@@ -3,10 +3,13 @@
 //! The timing of the checks is EPANET's, as long as that works. Where statuses go round in circles,
 //! the checks become rarer and then change one at a time.
 
+use super::connectivity::Connectivity;
 use super::controls;
 use super::devices::Regime;
 use super::links::{Links, Mode};
+use super::loads::Loads;
 use super::newton::Newton;
+use super::tanks::Storage;
 use super::transitions::{Reading, mode_after};
 use crate::network::DEVICES;
 
@@ -14,6 +17,14 @@ use crate::network::DEVICES;
 const EAGER_ITERATIONS: u32 = 24;
 /// The changes to a settled solution after which they are made one at a time.
 const JOINT_CHANGES: u32 = 6;
+
+/// The parts of a solver.
+pub(super) struct Parts<'a, 'm> {
+    pub(super) links: &'a mut Links<'m>,
+    pub(super) newton: &'a mut Newton<'m>,
+    pub(super) loads: &'a Loads<'m>,
+    pub(super) connectivity: &'a mut Connectivity<'m>,
+}
 
 /// How far the search has come in one solve.
 pub(super) struct StatusSearch {
@@ -29,14 +40,9 @@ impl StatusSearch {
     }
 
     /// Makes the checks that are due at an iteration, and says whether they changed anything.
-    pub(super) fn review(
-        &mut self,
-        links: &mut Links,
-        newton: &mut Newton,
-        iteration: u32,
-        is_settled: bool,
-    ) -> bool {
-        let (options, count) = (newton.skeleton.network.options(), links.switches().len());
+    pub(super) fn review(&mut self, parts: &mut Parts, iteration: u32, is_settled: bool) -> bool {
+        let (options, count) =
+            (parts.newton.skeleton.network.options(), parts.links.switches().len());
         if !is_settled && !(1..=EAGER_ITERATIONS).contains(&iteration) {
             return false;
         }
@@ -46,20 +52,36 @@ impl StatusSearch {
         // Going on from the last change gives every link its turn.
         let first = match self.last_change {
             Some((last, _)) if is_one_by_one => {
-                links.switches().partition_point(|&it| it as usize <= last)
+                parts.links.switches().partition_point(|&it| it as usize <= last)
             }
             _ => 0,
         };
-        let mut changed = None;
+        let (mut changed, mut starved) = (None, None);
         for index in (first..count).chain(0..first) {
-            let link = links.switches()[index] as usize;
-            if !checks_all && !links.regulates_pressure(link) {
+            let link = parts.links.switches()[index] as usize;
+            let regulates = DEVICES && parts.links.regulates_pressure(link);
+            if parts.links[link].is_held_closed() || !(checks_all || regulates) {
                 continue;
             }
-            let (present, at) = (links[link].mode(), Reading::of(links, newton, link));
-            let mode = mode_after(links, newton, link, present, &at, checks_all, is_one_by_one);
-            if mode != present {
-                links.set_mode(newton, link, mode);
+            let (present, at) =
+                (parts.links[link].mode(), Reading::of(parts.links, parts.newton, link));
+            let mut mode = mode_after(
+                parts.links,
+                parts.newton,
+                link,
+                present,
+                &at,
+                checks_all,
+                is_one_by_one,
+            );
+            let needs_water = mode != present && matches!(mode, Mode::Active | Mode::Forced);
+            if regulates && needs_water && !has_supply(parts, link) {
+                mode = if mode == Mode::Active { Mode::Open } else { present };
+            }
+            if DEVICES && mode != present && mode == Mode::Forced {
+                starved = Some(link);
+            } else if mode != present {
+                parts.links.set_mode(parts.newton, link, mode);
                 changed = Some(link);
                 if is_one_by_one {
                     break;
@@ -68,9 +90,14 @@ impl StatusSearch {
         }
         if is_settled {
             if DEVICES {
-                changed = controls::apply_on_junctions(links, newton)
+                changed = controls::apply_on_junctions(parts.links, parts.newton)
                     .or(changed)
-                    .or_else(|| stop_stalled_pump(links, newton));
+                    .or_else(|| stop_stalled_pump(parts));
+            }
+            // A valve is forced open only when no other link will feed what is beyond it.
+            if let (None, Some(link)) = (changed, starved) {
+                parts.links.set_mode(parts.newton, link, Mode::Forced);
+                changed = starved;
             }
             self.settled_changes += u32::from(changed.is_some());
         }
@@ -79,22 +106,64 @@ impl StatusSearch {
         }
         if let Some(link) = changed {
             self.last_change = Some((link, iteration));
-            newton.unbalance();
+            parts.newton.unbalance();
         }
         changed.is_some()
     }
 }
 
-/// Stops a pump with constant power whose water has nowhere to go. Its head is then without
-/// bound, so this waits until that head has opened all that it can.
-fn stop_stalled_pump(links: &mut Links, newton: &mut Newton) -> Option<usize> {
-    let flows_m3s = &*newton.state.flows_m3s;
-    let pump = newton.devices().iter().find(|it| {
-        it.regime == Regime::ConstantPower && flows_m3s[it.slot as usize] < 2.0 * it.stall_m3s()
-    })?;
-    let link = pump.link as usize;
-    links.set_mode(newton, link, Mode::Blocked);
-    Some(link)
+/// Whether water could come to a link's first node, at other heads, by another way than the link.
+///
+/// A pressure valve without that opens rather than regulates. It would act on the head of trapped
+/// water, supply its outlet from nothing, find its inlet drained, close, and start again.
+fn has_supply(parts: &mut Parts, link: usize) -> bool {
+    let Parts { links, newton, loads, connectivity } = parts;
+    let network = newton.skeleton.network;
+    let leads_here = |other: usize, node: usize| {
+        other != link
+            && links.may_carry(other)
+            && (links.model(other).to as usize == node || !links.is_one_way(other))
+    };
+    let supplies = |node: usize| match Storage::at(network, node) {
+        Some(tank) => !tank.is_empty(newton),
+        None => {
+            network.nodes()[node].is_source()
+                || loads.totals_m3s()[newton.skeleton.places[node] as usize] < 0.0
+        }
+    };
+    connectivity.search(links, &[links.model(link).from], &leads_here, &supplies)
+}
+
+/// Whether open links join one end of a pump to a source, or to a junction that takes water at the
+/// outlet's side (`sign` 1) or gives it at the inlet's (-1).
+fn has_way(parts: &mut Parts, pump: usize, end: u32, sign: f64) -> bool {
+    let Parts { links, newton, loads, connectivity } = parts;
+    let skeleton = newton.skeleton;
+    let exchanges = |node: usize| {
+        let place = skeleton.places[node];
+        skeleton.network.nodes()[node].is_source()
+            || sign * loads.totals_m3s()[place as usize] > 0.0
+            || (sign > 0.0 && newton.outlets.iter().any(|it| it.row == place && !it.is_demand()))
+    };
+    connectivity.search(links, &[end], &|link, _| link != pump && links.carries(link), &exchanges)
+}
+
+/// Stops a pump with constant power whose water has nowhere to go, or to come from. Its head is then
+/// without bound, so this waits until that head has opened all that it can.
+fn stop_stalled_pump(parts: &mut Parts) -> Option<usize> {
+    for index in 0..parts.newton.devices().len() {
+        let pump = parts.newton.devices[index];
+        let (link, flow_m3s) =
+            (pump.link as usize, parts.newton.state.flows_m3s[pump.slot as usize]);
+        let model = parts.links.model(link);
+        if pump.may_have_stalled(flow_m3s)
+            && !(has_way(parts, link, model.to, 1.0) && has_way(parts, link, model.from, -1.0))
+        {
+            parts.links.set_mode(parts.newton, link, Mode::Blocked);
+            return Some(link);
+        }
+    }
+    None
 }
 
 /// Gives another try to the links whose mode no check can undo.

@@ -123,3 +123,110 @@ fn outflow_follows_pressure() {
         assert_near(solve(&text).unwrap().1, expected, &text);
     }
 }
+
+#[test]
+fn a_pipe_leaks_at_its_junctions_as_its_cracks_widen() {
+    // 1.5 mm2, and 0.2 mm2 for a metre of head, in each 100 m. The first head is EPANET 2.3.5's.
+    // Below the ground nothing leaks, and the loss is that of the demand alone.
+    for (head_m, expected_m) in [(60, 59.8499), (5, 4.8954)] {
+        let mut run = simulation(&format!(
+            "[JUNCTIONS] / A 10 5 / [RESERVOIRS] / R {head_m} / [PIPES] / P R A 500 200 120
+             [LEAKAGE] / P 1.5 0.2"
+        ));
+        run.step().unwrap();
+        let solver = run.solver();
+        assert_near(solver.head_m(0).unwrap(), expected_m, "head");
+        assert_near(1e3 * solver.demand_m3s(0), 1e3 * solver.flow_m3s(0), "outflow");
+    }
+}
+
+#[test]
+fn a_pump_of_constant_power_stops_only_if_its_water_has_nowhere_to_go() {
+    let closed_pipes: String = (0..6).map(|it| format!("C{it} B R {WIDE} 0 CLOSED / ")).collect();
+    for (demand, rest, status) in
+        [(0.1, "", Open), (0.001, "", Open), (0.0, "", Closed), (0.0, &closed_pipes, Closed)]
+    {
+        let text = format!(
+            "[JUNCTIONS] / B 0 {demand} / [RESERVOIRS] / R 0 / [PIPES] / {rest} / [PUMPS] / X R B POWER 50"
+        );
+        let (_, flow, found) = solve(&text).unwrap();
+        assert_eq!(found, status, "{text}");
+        assert!((flow - demand).abs() < 1e-9, "{text}: {flow}");
+    }
+}
+
+fn case(name: &str) -> String {
+    std::fs::read_to_string(format!(
+        "{}/../tests/data/cases/{name}.inp",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+#[test]
+fn valves_whose_inlets_are_shut_in_do_not_upset_the_rest() {
+    let mut run = simulation(&case("prv-inlet-shut-off"));
+    run.step().unwrap();
+    for (id, expected_m) in [("Z0", 52.9245), ("Z1", 52.4493), ("Z2", 51.8546)] {
+        assert_near(run.solver().head_m(node(run.solver(), id)).unwrap(), expected_m, id);
+    }
+}
+
+#[test]
+fn a_closed_valve_that_a_rule_gives_a_setting_is_open_to_other_rules() {
+    let mut run = simulation(&case("rule-valve-status"));
+    while run.step().unwrap().is_some() {}
+    assert_near(run.solver().head_m(node(run.solver(), "B")).unwrap(), 68.3852, "B");
+}
+
+#[test]
+fn every_demand_that_is_cut_off_is_listed() {
+    let mut run = simulation(&format!(
+        "[JUNCTIONS] / A 0 1 / B 0 3 / C 0 / D 0 -2 / [RESERVOIRS] / R 9
+         [PIPES] / P R A {WIDE} / Q A B {WIDE} 0 CLOSED / S B C {WIDE} / T C D {WIDE}"
+    ));
+    assert_eq!(run.step(), Err(SolveError::CutOff { node: 1, link: Some(1) }));
+    assert_eq!(Vec::from_iter(run.solver().cut_off_demands()), [(1, 0.003), (3, -0.002)]);
+}
+
+#[test]
+fn a_valve_too_steep_for_epanet_is_named() {
+    let text = case("epanet-ill-conditioned");
+    for (text, is_ill) in [
+        (text.clone(), true),
+        (text.replace("1e12", "1e6"), false),
+        (text.replace("[OPTIONS]", "[STATUS]\nshut CLOSED\n[OPTIONS]"), false),
+    ] {
+        let mut run = simulation(&text);
+        run.step().unwrap();
+        let (solver, mut heads_m) = (run.solver_mut(), [[0.0; 5]; 2]);
+        solver.heads_m(&mut heads_m[0]);
+        assert_eq!(solver.ill_conditioned_link(), is_ill.then(|| link(solver, "shut")), "{text}");
+        solver.heads_m(&mut heads_m[1]);
+        assert_eq!(heads_m[0].map(f64::to_bits), heads_m[1].map(f64::to_bits));
+    }
+}
+
+#[test]
+fn a_sustaining_valve_stays_closed_if_a_check_valve_can_feed_its_zone() {
+    for head_m in [20, 60, 99] {
+        let text = format!(
+            "{} / [RESERVOIRS] / S {head_m} / [PIPES] / Q S B {WIDE} 0 CV",
+            feeding("PSV 150")
+        );
+        let (found_m, flow, status) = solve(&text).unwrap();
+        assert_near(found_m, head_m.into(), &text);
+        assert_eq!((flow, status), (0.0, Closed));
+    }
+}
+
+#[test]
+fn of_controls_on_pressure_that_contradict_each_other_the_last_prevails() {
+    for (first, last, status) in [("OPEN", "CLOSED", Closed), ("CLOSED", "OPEN", Open)] {
+        let text = format!(
+            "[JUNCTIONS] / B 0 10 / [RESERVOIRS] / R 50 / [PIPES] / P R B {WIDE} / X R B {WIDE}
+             [CONTROLS] / LINK X {first} IF NODE B ABOVE 40 / LINK X {last} IF NODE B BELOW 60"
+        );
+        assert_eq!(solve(&text).unwrap().2, status);
+    }
+}

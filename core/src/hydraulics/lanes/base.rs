@@ -3,7 +3,6 @@
 use crate::hydraulics::Solver;
 use crate::hydraulics::friction::Law;
 use crate::hydraulics::tanks::Storage;
-use crate::network::{METRES_PER_FOOT, bore_area_m2};
 
 impl Solver<'_> {
     pub(super) fn is_empty_tank(&self, node: usize) -> bool {
@@ -22,13 +21,9 @@ impl Solver<'_> {
     /// The laws of a pipe and its parallel main, perhaps with the greater of them out of service.
     pub(super) fn pair_laws(&self, link: usize, is_halved: bool) -> [Law; 2] {
         let Some(pair) = self.links.pair(&self.newton, link) else { return [Law::CLOSED; 2] };
-        let mut laws = pair.laws;
-        if is_halved && !laws.iter().any(Law::is_closed) {
-            let diameter_m = self.links[link].diameter_m().max(pair.diameter_m);
-            let flow_m3s = METRES_PER_FOOT * bore_area_m2(diameter_m);
-            let [own, main] = self.friction().two_losses(&laws, [flow_m3s; 2]);
-            laws[usize::from(main.head_m < own.head_m)] = Law::CLOSED;
+        if is_halved && !pair.laws.iter().any(Law::is_closed) {
+            return pair.without_greater(self.friction(), self.links[link].diameter_m());
         }
-        laws
+        pair.laws
     }
 }

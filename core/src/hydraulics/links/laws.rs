@@ -3,17 +3,10 @@
 use super::state::Mode;
 use super::{Links, PathChange};
 use crate::hydraulics::devices::{self, Device, Regime};
-use crate::hydraulics::friction::{Law, Loss};
+use crate::hydraulics::friction::{Law, Loss, typical_flow_m3s};
 use crate::hydraulics::newton::{Newton, Stale};
 use crate::hydraulics::parallel::Pair;
-use crate::network::{LinkKind, bore_area_m2};
-
-/// The speed at which a link's law is linearised when nothing is known of its flow.
-const TYPICAL_VELOCITY_MS: f64 = 0.3048;
-
-fn typical_flow_m3s(diameter_m: f64) -> f64 {
-    TYPICAL_VELOCITY_MS * bore_area_m2(diameter_m)
-}
+use crate::network::LinkKind;
 
 impl Links<'_> {
     pub(super) fn update_law(&mut self, newton: &mut Newton, link: usize) {
@@ -82,9 +75,7 @@ impl Links<'_> {
             false => friction.bore(diameter_m, roughness).law(model.length_m, model.minor_loss),
         });
         if state.is_out_of_service() {
-            let flow_m3s = typical_flow_m3s(state.diameter_m.max(pair.diameter_m));
-            let [own, main] = friction.two_losses(&pair.laws, [flow_m3s; 2]);
-            pair.laws[usize::from(main.head_m < own.head_m)] = Law::CLOSED;
+            pair.laws = pair.without_greater(&friction, state.diameter_m);
         }
         let law = pair.laws[usize::from(pair.laws[0].is_closed())];
         self.install_law(newton, link, law);

@@ -6,6 +6,7 @@
 mod changes;
 mod results;
 
+use super::conditioning;
 use super::connectivity::Connectivity;
 use super::controls;
 use super::devices::Regime;
@@ -15,7 +16,7 @@ use super::links::{Links, Mode};
 use super::loads::Loads;
 use super::newton::{Newton, Stale};
 use super::skeleton::Skeleton;
-use super::status::{self, StatusSearch};
+use super::status::{self, Parts, StatusSearch};
 use super::transitions::STARVED_DROP_M;
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::{DEVICES, Network, NetworkError, positive};
@@ -196,9 +197,7 @@ impl<'m> Solver<'m> {
                 goal_m = goal_m.max(self.newton.rounding_m());
             }
             let is_settled = imbalance_m <= goal_m.max(SETTLED_M);
-            if !self.links.switches().is_empty()
-                && search.review(&mut self.links, &mut self.newton, self.iterations, is_settled)
-            {
+            if !self.links.switches().is_empty() && self.review_statuses(&mut search, is_settled) {
                 (imbalance_m, least_m) = (self.newton.imbalance_m(), f64::INFINITY);
                 (goal_m, is_stuck) = (self.tolerance_m, false);
             }
@@ -226,6 +225,25 @@ impl<'m> Solver<'m> {
             });
             self.iterations += 1;
         }
+    }
+
+    fn review_statuses(&mut self, search: &mut StatusSearch, is_settled: bool) -> bool {
+        let Self { links, newton, loads, connectivity, .. } = self;
+        search.review(
+            &mut Parts { links, newton, loads, connectivity },
+            self.iterations,
+            is_settled,
+        )
+    }
+
+    /// After a solve: a link, such as a valve that is all but shut, whose resistance is so much greater
+    /// than that of those behind it that EPANET may find its equations ill-conditioned (error 110).
+    pub fn ill_conditioned_link(&mut self) -> Option<usize> {
+        let sources = self.loads.sources();
+        let link =
+            conditioning::steep_link(&self.links, &self.newton, &mut self.connectivity, sources);
+        self.connectivity.update(&mut self.links, sources);
+        link
     }
 
     /// Checks that the solution meets every demand.

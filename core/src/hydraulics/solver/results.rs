@@ -54,8 +54,8 @@ impl Solver<'_> {
         }
     }
 
-    /// What leaves the network at a node, its emitter included; negative for a source that supplies
-    /// it.
+    /// What leaves the network at a node, its emitter and leakage included; negative for a source that
+    /// supplies it.
     pub fn demand_m3s(&self, node: usize) -> f64 {
         let (skeleton, network) = (self.newton.skeleton, self.network());
         if network.nodes()[node].is_source() {
@@ -142,7 +142,7 @@ impl Solver<'_> {
         demands.filter(|&(_, demand_m3s)| demand_m3s != 0.0)
     }
 
-    /// What a junction asks for, whatever its pressure or connection, without its emitter.
+    /// What a junction asks for, whatever its pressure or connection, without emitter or leakage.
     #[inline]
     pub(crate) fn full_demand_m3s(&self, node: usize) -> f64 {
         self.loads.totals_m3s()[self.newton.skeleton.places[node] as usize]
