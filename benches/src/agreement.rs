@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 /// EPANET's accuracies to try, and whether to [be patient](Project::be_patient). Rounding and
 /// restless check valves keep it from converging at the first on some models.
-const ATTEMPTS: [(f64, bool); 4] = [(1e-6, false), (1e-5, false), (1e-5, true), (1e-4, true)];
+pub const ATTEMPTS: [(f64, bool); 4] = [(1e-6, false), (1e-5, false), (1e-5, true), (1e-4, true)];
 const AT_START_M: f64 = 0.01;
 const OVERALL_M: f64 = 0.05;
 /// A pipe thinner than this is yet to be sized.
@@ -212,7 +212,7 @@ fn close_idle_pumps(solver: &mut Solver, flows: &[Option<f64>]) -> Result {
 }
 
 /// Whether each node has a path to a source through the links that are open.
-fn reached(network: &Network, flows: &[Option<f64>]) -> Vec<bool> {
+pub fn reached(network: &Network, flows: &[Option<f64>]) -> Vec<bool> {
     let mut reached: Vec<bool> = network.nodes().iter().map(|node| node.is_source()).collect();
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {

@@ -15,6 +15,10 @@ const NODE_COUNT: c_int = 0;
 const LINK_COUNT: c_int = 2;
 const FLOW: c_int = 8;
 const STATUS: c_int = 11;
+const DETAILED_STATUS: c_int = 16;
+/// The detailed status of a valve left open because holding its pressure made the matrix singular.
+const CANNOT_HOLD_PRESSURE: f64 = 7.0;
+const SETTING: c_int = 12;
 const HEAD: c_int = 10;
 const DIAMETER: c_int = 0;
 const ROUGHNESS: c_int = 2;
@@ -194,12 +198,26 @@ impl Project {
 
     /// The flow in each link, or `None` where it is closed.
     pub fn flows(&self) -> Result<Vec<Option<f64>>> {
+        let (flows, statuses) = (self.link_values(FLOW)?, self.link_values(STATUS)?);
+        Ok(flows.into_iter().zip(statuses).map(|(flow, it)| (it != 0.0).then_some(flow)).collect())
+    }
+
+    /// The speed of each pump, among the settings of the other links.
+    pub fn settings(&self) -> Result<Vec<f64>> {
+        self.link_values(SETTING)
+    }
+
+    /// Whether it has given up holding the pressure at some valve.
+    pub fn has_abandoned_valve(&self) -> Result<bool> {
+        Ok(self.link_values(DETAILED_STATUS)?.contains(&CANNOT_HOLD_PRESSURE))
+    }
+
+    fn link_values(&self, code: c_int) -> Result<Vec<f64>> {
         let mut links = 0;
         call!(self, getcount, LINK_COUNT, &mut links)?;
-        let (mut flows, mut statuses) = (vec![0.0; links as usize], vec![0.0; links as usize]);
-        call!(self, getlinkvalues, FLOW, flows.as_mut_ptr())?;
-        call!(self, getlinkvalues, STATUS, statuses.as_mut_ptr())?;
-        Ok(flows.into_iter().zip(statuses).map(|(flow, it)| (it != 0.0).then_some(flow)).collect())
+        let mut values = vec![0.0; links as usize];
+        call!(self, getlinkvalues, code, values.as_mut_ptr())?;
+        Ok(values)
     }
 
     pub fn heads(&mut self) -> Result<&[f64]> {
