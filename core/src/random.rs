@@ -35,6 +35,15 @@ impl Random {
         (((self.bits() >> 32) * count as u64) >> 32) as usize
     }
 
+    /// One of some items, in proportion to their weights.
+    pub(crate) fn pick<T: Copy, const N: usize>(&mut self, items: [(T, usize); N]) -> T {
+        let (mut left, mut index) = (self.below(items.iter().map(|item| item.1).sum()), 0);
+        while left >= items[index].1 {
+            (left, index) = (left - items[index].1, index + 1);
+        }
+        items[index].0
+    }
+
     pub(crate) fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }

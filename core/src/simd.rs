@@ -40,6 +40,16 @@ pub(crate) fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T
     values
 }
 
+/// The square root in each lane. `libm` has only a scalar one, whose bits are the same.
+#[inline(always)]
+pub(crate) fn roots(squares: [f32; LANES]) -> [f32; LANES] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = pulp::x86::V3::try_new() {
+        return pulp::cast(avx2.avx._mm256_sqrt_ps(pulp::cast(squares)));
+    }
+    squares.map(libm::sqrtf)
+}
+
 /// A number, or one in each lane, for code that is written once for both.
 pub(crate) trait Real: Pod + Add<Output = Self> + Mul<Output = Self> + AddAssign {
     const ZERO: Self;

@@ -48,15 +48,11 @@ pub use error::SolveError;
 pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
 #[allow(unused_imports)]
-pub(crate) use lanes::{AvailableDraw, DesignLanes as Ensemble, DrawSearch, ScenarioLanes};
+pub(crate) use lanes::{AvailableDraw, DesignLanes, DrawSearch, LaneResponse, ScenarioLanes};
 pub(crate) use response::{LinkPosition, OperatingPoint, Response};
 pub use simulation::{Overdraft, Simulation, Step};
 pub use skeleton::Skeleton;
 pub use solver::Solver;
-
-pub(crate) type Outcome = LeastMargin;
-pub(crate) type Tap = LinkPosition;
-pub(crate) type Trial<'m> = BoundedSolve<'m>;
 
 #[cfg(test)]
 mod tests;

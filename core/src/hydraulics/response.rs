@@ -14,9 +14,9 @@ use bytemuck::{Pod, Zeroable};
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct LinkPosition {
-    slot: u32,
+    pub(super) slot: u32,
     /// Its edge, or the spare one for a pipe in a branch.
-    edge: u32,
+    pub(super) edge: u32,
     /// The first place downstream of it in its chain or branch, or the spare one.
     downstream: u32,
 }
@@ -38,6 +38,14 @@ pub(crate) struct OperatingPoint {
     pub(crate) gradient: f64,
     /// The flow that takes another way for each metre more across the pipe; 0 if there is none.
     pub(crate) bypass_m2s: f64,
+}
+
+/// The bypass of a pipe with a `gradient`, in an edge with a `conductance`. `across` is the resistance
+/// between the edge's ends, with the edge itself in parallel.
+#[inline(always)]
+pub(super) fn bypass_m2s(conductance: f64, across: f64, gradient: f64) -> f64 {
+    let around_loop = conductance * (1.0 - conductance * across).max(0.0);
+    around_loop / (1.0 - around_loop * gradient).max(1e-15)
 }
 
 /// The derivatives of [`LANES`] gauges.
@@ -76,10 +84,6 @@ impl<'m> Response<'m> {
         LinkPosition { slot: slot as u32, edge: edge as u32, downstream: downstream as u32 }
     }
 
-    pub(crate) fn tap(&self, link: usize) -> LinkPosition {
-        self.position(link)
-    }
-
     /// Gets ready for the solution that `solver` has.
     pub(crate) fn prepare(&mut self, solver: &mut Solver) {
         solver.refactor();
@@ -94,17 +98,14 @@ impl<'m> Response<'m> {
     ) -> OperatingPoint {
         let (newton, edge) = (&solver.newton, position.edge as usize);
         let (flow_m3s, Loss { head_m: loss_m, gradient }) = position.flow_and_loss(solver);
-        let mut bypass_m2s = 0.0;
+        let mut point = OperatingPoint { flow_m3s, loss_m, gradient, bypass_m2s: 0.0 };
         if let Some(&[from, to]) = self.skeleton.edge_ends.get(edge) {
             let own = |place: u32| self.inverse_diagonal[place as usize];
             let mutual = self.inverse[newton.entries[edge] as usize];
-            // The resistance between the edge's ends, with the edge itself in parallel.
             let across = if from == to { 0.0 } else { own(from) + own(to) - 2.0 * mutual };
-            let conductance = newton.conductances[edge];
-            let around_loop = conductance * (1.0 - conductance * across).max(0.0);
-            bypass_m2s = around_loop / (1.0 - around_loop * gradient).max(1e-15);
+            point.bypass_m2s = bypass_m2s(newton.conductances[edge], across, gradient);
         }
-        OperatingPoint { flow_m3s, loss_m, gradient, bypass_m2s }
+        point
     }
 
     /// Whether the demands alone fix the flow in a link.
@@ -138,28 +139,51 @@ impl<'m> Response<'m> {
     /// Turns the gauges into their derivatives.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn solve(&mut self, solver: &Solver) {
+        let newton = &solver.newton;
         vectorised(
             #[inline(always)]
             || {
-                self.gather_at_rows(solver);
-                let (skeleton, newton) = (self.skeleton, &solver.newton);
-                newton.factor.solve(self.by_place);
-                self.by_place[skeleton.rows..skeleton.kept].fill([0.0; LANES]);
-                let edges = skeleton.edge_ends.iter().zip(&*newton.conductances);
-                for (own, (&[from, to], conductance)) in self.by_edge.iter_mut().zip(edges) {
-                    let (from, to) = (self.by_place[from as usize], self.by_place[to as usize]);
-                    *own = lanes(|i| conductance * (from[i] - to[i]) - own[i]);
-                }
+                self.solve_with(
+                    |slot| [newton.state.gradients[slot]; LANES],
+                    |edge| [newton.conductances[edge]; LANES],
+                    #[inline(always)]
+                    |sides| newton.factor.solve(sides),
+                );
             },
         );
+    }
+
+    /// The same for a network whose gradients, by slot, conductances, by edge, and factor may differ
+    /// from gauge to gauge.
+    #[inline(always)]
+    pub(super) fn solve_with(
+        &mut self,
+        gradients: impl Fn(usize) -> [f64; LANES],
+        conductances: impl Fn(usize) -> [f64; LANES],
+        solve: impl FnOnce(&mut [[f64; LANES]]),
+    ) {
+        self.gather_at_rows(gradients, &conductances);
+        solve(self.by_place);
+        let skeleton = self.skeleton;
+        self.by_place[skeleton.rows..skeleton.kept].fill([0.0; LANES]);
+        for (edge, (own, &[from, to])) in
+            self.by_edge.iter_mut().zip(skeleton.edge_ends).enumerate()
+        {
+            let (from, to) = (self.by_place[from as usize], self.by_place[to as usize]);
+            let conductance = conductances(edge);
+            *own = lanes(|i| conductance[i] * (from[i] - to[i]) - own[i]);
+        }
     }
 
     /// Restates the gauges in the heads of rows alone. Each other place is left with the total
     /// weight downstream of it, itself included, and each edge with the weight on the head across it.
     #[inline(always)]
-    fn gather_at_rows(&mut self, solver: &Solver) {
-        let (skeleton, newton) = (self.skeleton, &solver.newton);
-        let by_place = &mut *self.by_place;
+    fn gather_at_rows(
+        &mut self,
+        gradients: impl Fn(usize) -> [f64; LANES],
+        conductances: impl Fn(usize) -> [f64; LANES],
+    ) {
+        let (skeleton, by_place) = (self.skeleton, &mut *self.by_place);
         let mut pass_on = |from: usize, to: usize| {
             let (weight, sum) = (by_place[from], &mut by_place[to]);
             *sum = lanes(|i| sum[i] + weight[i]);
@@ -176,13 +200,15 @@ impl<'m> Response<'m> {
                     _ => skeleton.place_of(upstream),
                 };
                 let weight = pass_on(skeleton.place_of(slot), place);
-                let (gradient, own) = (newton.state.gradients[upstream], &mut self.by_edge[edge]);
-                *own = lanes(|i| own[i] - gradient * weight[i]);
+                let (gradient, own) = (gradients(upstream), &mut self.by_edge[edge]);
+                *own = lanes(|i| own[i] - gradient[i] * weight[i]);
             }
         }
-        let edges = skeleton.edge_ends.iter().zip(&*newton.conductances);
-        for (own, (&[from, to], conductance)) in self.by_edge.iter_mut().zip(edges) {
-            *own = lanes(|i| own[i] * conductance);
+        for (edge, (own, &[from, to])) in
+            self.by_edge.iter_mut().zip(skeleton.edge_ends).enumerate()
+        {
+            let conductance = conductances(edge);
+            *own = lanes(|i| own[i] * conductance[i]);
             let (from, to) = (from as usize, to as usize);
             by_place[from] = lanes(|i| by_place[from][i] + own[i]);
             by_place[to] = lanes(|i| by_place[to][i] - own[i]);

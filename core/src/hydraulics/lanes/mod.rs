@@ -13,11 +13,13 @@ mod draws;
 mod feeds;
 mod links;
 mod newton;
+mod response;
 mod scenarios;
 mod switches;
 
 pub(crate) use designs::DesignLanes;
 pub(crate) use draws::{AvailableDraw, DrawSearch};
+pub(crate) use response::LaneResponse;
 pub(crate) use scenarios::ScenarioLanes;
 
 #[cfg(test)]

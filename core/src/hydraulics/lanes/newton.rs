@@ -54,7 +54,7 @@ pub(super) struct LaneNewton<'m> {
     pub(super) tangents: &'m mut [Tangent],
     pub(super) factor: Factor<'m, Wide>,
     /// By edge: its entry in the matrix.
-    entries: &'m mut [u32],
+    pub(super) entries: &'m mut [u32],
     /// The steps taken since the first sweep, which are those of the slowest lane.
     pub(super) iterations: u32,
 }

@@ -3,6 +3,7 @@
 use super::front::Front;
 use super::incumbent::Incumbent;
 use super::{FrontPoint, OTHER_METHODS};
+use crate::hydraulics::SCENARIOS;
 use crate::memory::Arena;
 use crate::sizing::evaluate::Verdict;
 use crate::sizing::problem::{Problem, Size};
@@ -14,6 +15,8 @@ pub(crate) struct Findings<'m> {
     /// The figures of the search's front when the task began, and of the new points since.
     pub(crate) known: Front<'m>,
     pub(crate) seeks_front: bool,
+    /// The best verdict on a design that no search went into, such as a uniform one.
+    pub(crate) start: Verdict,
 }
 
 impl<'m> Findings<'m> {
@@ -32,6 +35,7 @@ impl<'m> Findings<'m> {
             ),
             known: Front::layout(arena, points.saturating_add(Self::most_points(points)), 0),
             seeks_front: points > 0,
+            start: Verdict::NONE,
         }
     }
 
@@ -47,6 +51,12 @@ impl<'m> Findings<'m> {
             && self.seeks_front
             && verdict.is_feasible()
             && self.known.gap(verdict.cost, resilience) < 0.0
+    }
+
+    pub(crate) fn note_start(&mut self, verdict: Verdict) {
+        if SCENARIOS && verdict.is_better_than(&self.start) {
+            self.start = verdict;
+        }
     }
 
     /// Takes a design that has been solved tightly in every period.

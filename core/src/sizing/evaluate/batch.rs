@@ -2,7 +2,7 @@
 
 use super::evaluator::Evaluator;
 use super::verdict::Verdict;
-use crate::hydraulics::{Ensemble, Solver};
+use crate::hydraulics::{DesignLanes, Solver};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::{NetworkError, bore_area_m2};
 use crate::simd::{IS_SMALL_DEVICE, LANES, lanes, vectorised};
@@ -19,7 +19,7 @@ const START_MS: f64 = 1.0;
 /// six digits, or to the solver's tolerance if that is coarser.
 pub struct Batch<'m> {
     evaluator: Evaluator<'m>,
-    ensemble: Option<Ensemble<'m>>,
+    design_lanes: Option<DesignLanes<'m>>,
     /// By size: the slope that a metre of it is first taken to have.
     slopes: &'m mut [f64],
     /// Whether every link may have any size, which is quick to check.
@@ -39,17 +39,17 @@ impl<'m> Batch<'m> {
     pub fn new(block: &'m mut [u8], problem: &'m Problem<'m>) -> Result<Self, BlockTooSmall> {
         let mut batch = Arena::carve(block, |arena| Self::layout(arena, problem))?;
         batch.evaluator.start();
-        if !IS_SMALL_DEVICE && let Some(ensemble) = &mut batch.ensemble {
+        if !IS_SMALL_DEVICE && let Some(design_lanes) = &mut batch.design_lanes {
             // Which nodes have water, and whether that is all with a demand, holds for any sizes.
             let is_supplied = batch.evaluator.solve().is_ok();
             let solver = batch.evaluator.solver();
-            ensemble.start(|node| problem.floor_m(solver, node));
+            design_lanes.start(|node| problem.floor_m(solver, node));
             for (size, pipe) in problem.catalogue().sizes() {
                 let law = solver.friction().bore(pipe.diameter_m, pipe.roughness).law(1.0, 0.0);
                 let loss = solver.friction().loss(&law, START_MS * bore_area_m2(pipe.diameter_m));
                 batch.slopes[usize::from(size.0)] = loss.gradient;
             }
-            batch.ensemble.take_if(|_| !is_supplied);
+            batch.design_lanes.take_if(|_| !is_supplied);
         }
         Ok(batch)
     }
@@ -63,7 +63,7 @@ impl<'m> Batch<'m> {
             evaluator: Evaluator::layout(arena, problem),
             is_free: !problem.has_choices()
                 && problem.decisions().count() == problem.network().links().len(),
-            ensemble: suits.then(|| Ensemble::layout(arena, problem.skeleton)),
+            design_lanes: suits.then(|| DesignLanes::layout(arena, problem.skeleton)),
             slopes: arena.take(if suits { problem.catalogue().sizes().len() + 1 } else { 0 }),
         }
     }
@@ -109,29 +109,29 @@ impl<'m> Batch<'m> {
     }
 
     fn evaluate_together(&mut self, designs: [&[Size]; LANES]) -> Option<[Option<Verdict>; LANES]> {
-        let (problem, ensemble) = (self.evaluator.problem, self.ensemble.as_mut()?);
+        let (problem, design_lanes) = (self.evaluator.problem, self.design_lanes.as_mut()?);
         let solver = self.evaluator.solver();
         let mut costs = [0.0; LANES];
         for (index, link) in problem.network().links().iter().enumerate() {
             if problem.role(index) == Role::Fixed {
-                ensemble.copy_pipe(index, solver);
+                design_lanes.copy_pipe(index, solver);
                 continue;
             }
             let sizes: [Size; LANES] = lanes(|i| designs[i][index]);
             costs = lanes(|i| costs[i] + link.length_m * problem.catalogue().cost_per_m(sizes[i]));
             if !solver.carries(index) {
-                ensemble.copy_pipe(index, solver);
+                design_lanes.copy_pipe(index, solver);
                 continue;
             }
-            ensemble.set_pipe(index, |i| {
+            design_lanes.set_pipe(index, |i| {
                 (
                     problem.catalogue_law(index, sizes[i]),
                     self.slopes[usize::from(sizes[i].0)] * link.length_m,
                 )
             });
         }
-        let has_converged = ensemble.solve(solver);
-        let margins = least_margins(problem, solver, ensemble, designs);
+        let has_converged = design_lanes.solve(solver);
+        let margins = least_margins(problem, solver, design_lanes, designs);
         Some(lanes(|i| has_converged[i].then(|| Verdict::new(costs[i], margins[i]))))
     }
 }
@@ -140,7 +140,7 @@ impl<'m> Batch<'m> {
 fn least_margins(
     problem: &Problem,
     solver: &Solver,
-    ensemble: &Ensemble,
+    design_lanes: &DesignLanes,
     designs: [&[Size]; LANES],
 ) -> [f64; LANES] {
     vectorised(
@@ -153,7 +153,7 @@ fn least_margins(
             for (index, node) in network.nodes().iter().enumerate() {
                 if solver.head_m(index).is_some() {
                     let ([min_m, max_m], heads_m) =
-                        (problem.pressures_m(index), ensemble.heads_m(index));
+                        (problem.pressures_m(index), design_lanes.heads_m(index));
                     read(lanes(|i| heads_m[i] - node.elevation_m - min_m));
                     read(lanes(|i| max_m - (heads_m[i] - node.elevation_m)));
                 }
@@ -161,7 +161,7 @@ fn least_margins(
             let period = Period::default();
             if problem.limits_pipes_in(period) {
                 for link in (0..network.links().len()).filter(|&link| solver.carries(link)) {
-                    let flows_m3s = ensemble.flows_m3s(link);
+                    let flows_m3s = design_lanes.flows_m3s(link);
                     read(lanes(|i| {
                         let (duty, mut least) = (Duty::of_flow(flows_m3s[i]), f64::INFINITY);
                         problem.read_pipe(

@@ -1,12 +1,24 @@
 //! Full verdicts: a design is solved in every period, and every limit is read.
 
+use super::group::{Accuracy, ScenarioGroup};
 use super::timeline::Timeline;
 use super::verdict::Verdict;
-use crate::hydraulics::{CHOICES, SolveError, Solver};
+use crate::hydraulics::{CHOICES, SCENARIOS, SolveError, Solver};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::NetworkError;
-use crate::sizing::problem::{Duty, MOVE_SLACK, Period, PipeAction, Problem, Reading, Role, Size};
+use crate::sizing::problem::{
+    Duty, MOVE_SLACK, Period, PipeAction, Problem, Reading, Role, SLACK, Size,
+};
 use core::ops::{ControlFlow, Range};
+
+/// What has just been solved.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Solved {
+    /// One period, which the solver has.
+    Alone(Period),
+    /// Several scenarios, which [`Evaluator::group`] has.
+    Together,
+}
 
 /// Solves designs and checks them against a problem's limits.
 pub struct Evaluator<'m> {
@@ -16,6 +28,8 @@ pub struct Evaluator<'m> {
     design: &'m mut [Size],
     /// By link, if there is a least velocity: its greatest flow in normal running so far.
     greatest_flows_m3s: &'m mut [f64],
+    /// Without the feature there is not even room for one.
+    group: [Option<ScenarioGroup<'m>>; SCENARIOS as usize],
 }
 
 impl<'m> Evaluator<'m> {
@@ -39,11 +53,13 @@ impl<'m> Evaluator<'m> {
             timeline: Timeline::layout(arena, problem),
             design: arena.take(links),
             greatest_flows_m3s: arena.take(if has_least_velocity { links } else { 0 }),
+            group: core::array::from_fn(|_| ScenarioGroup::layout(arena, problem)),
         }
     }
 
     pub(crate) fn start(&mut self) {
         self.timeline.start();
+        self.group.iter_mut().flatten().for_each(ScenarioGroup::start);
         for link in self.problem.sized_links() {
             self.build(link, self.problem.largest(link));
         }
@@ -72,18 +88,49 @@ impl<'m> Evaluator<'m> {
 
     /// The verdict on the design.
     pub fn evaluate(&mut self) -> Verdict {
-        let mut least_margin = f64::INFINITY;
-        let solved = self.inspect(|reading| least_margin = least_margin.min(reading.margin()));
-        self.verdict(if solved.is_ok() { least_margin } else { f64::NEG_INFINITY })
+        let least_margin = self.least_margin(f64::NEG_INFINITY, None);
+        self.verdict(least_margin)
     }
 
     /// The verdict and the resilience, from one set of solves.
     pub(crate) fn assess(&mut self) -> (Verdict, f64) {
-        let mut least_margin = f64::INFINITY;
-        match self.survey(|reading| least_margin = least_margin.min(reading.margin()), |_, _| {}) {
-            Ok(resilience) => (self.verdict(least_margin), resilience),
-            Err(_) => (self.verdict(f64::NEG_INFINITY), 0.0),
+        let mut resilience = f64::INFINITY;
+        let least_margin = self.least_margin(f64::NEG_INFINITY, Some(&mut resilience));
+        let is_known = resilience.is_finite() && least_margin > f64::NEG_INFINITY;
+        (self.verdict(least_margin), if is_known { resilience } else { 0.0 })
+    }
+
+    /// Whether a local search may move to the design. It stops at the first period that says no.
+    pub(crate) fn is_feasible(&mut self) -> bool {
+        self.least_margin(-MOVE_SLACK, None) >= -MOVE_SLACK
+    }
+
+    /// Whether the design is feasible. It stops likewise.
+    pub(crate) fn keeps_limits(&mut self) -> bool {
+        self.least_margin(-SLACK, None) >= -SLACK
+    }
+
+    /// The least margin of any limit, as far as the first that is below `too_little`; minus infinity
+    /// if a period has no solution. It also lowers `resilience` to the least that it meets.
+    fn least_margin(&mut self, too_little: f64, mut resilience: Option<&mut f64>) -> f64 {
+        self.restart();
+        let mut least = f64::INFINITY;
+        while least >= too_little {
+            match self.solve_some(Accuracy::Verdict) {
+                Err(_) => return f64::NEG_INFINITY,
+                Ok(None) => break,
+                Ok(Some(Solved::Together)) => {
+                    least = self.group().map_or(least, |group| least.min(group.least_margin_m()));
+                }
+                Ok(Some(Solved::Alone(period))) => {
+                    self.read(period, |reading| least = least.min(reading.margin()));
+                    if let Some(resilience) = resilience.as_deref_mut() {
+                        *resilience = resilience.min(self.resilience().unwrap_or(f64::INFINITY));
+                    }
+                }
+            }
         }
+        least
     }
 
     pub(crate) fn verdict(&self, least_margin: f64) -> Verdict {
@@ -101,6 +148,7 @@ impl<'m> Evaluator<'m> {
     /// Goes back to before the first period, for [`Evaluator::inspect_next`].
     pub fn restart(&mut self) {
         self.timeline.restart();
+        self.group.iter_mut().flatten().for_each(|group| group.deferred.clear());
         if CHOICES {
             self.greatest_flows_m3s.fill(0.0);
         }
@@ -154,16 +202,6 @@ impl<'m> Evaluator<'m> {
         Ok(if least.is_finite() { least } else { 0.0 })
     }
 
-    /// Whether a local search may move to the design. It stops at the first period that says no.
-    pub(crate) fn is_feasible(&mut self) -> bool {
-        let mut is_violated = false;
-        let solved = self.walk(|evaluator, period| {
-            evaluator.read(period, |reading| is_violated |= reading.margin() < -MOVE_SLACK);
-            if is_violated { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        solved.is_ok() && !is_violated
-    }
-
     /// Reads every limit in the period that has just been solved.
     #[inline]
     pub(crate) fn read(&self, period: Period, mut read: impl FnMut(Reading)) {
@@ -180,8 +218,13 @@ impl<'m> Evaluator<'m> {
     /// The greatest flows, in the one period in which they are judged.
     #[inline]
     fn greatest_flows_in(&self, period: Period) -> &[f64] {
-        let is_last = CHOICES && period.is_normal() && period.time_s == self.timeline.end_s();
+        let is_last = CHOICES && period.is_normal() && self.is_at_end();
         if is_last { self.greatest_flows_m3s } else { &[] }
+    }
+
+    /// Whether normal running ends at the present time.
+    pub(crate) fn is_at_end(&self) -> bool {
+        self.period().time_s == self.timeline.end_s()
     }
 
     /// Solves each period in turn and shows it to `visit`.
@@ -199,23 +242,37 @@ impl<'m> Evaluator<'m> {
     }
 
     fn solve_next(&mut self) -> Result<Option<Period>, SolveError> {
-        let Some(period) = self.next_period()? else { return Ok(None) };
-        self.enter(period).map(|()| Some(period))
-    }
-
-    /// Moves to the next period, which [`Evaluator::enter`] solves unless it is to be passed over.
-    pub(crate) fn next_period(&mut self) -> Result<Option<Period>, SolveError> {
-        let period = self.timeline.next_period()?;
-        if CHOICES && period.is_some_and(|period| period.is_normal()) {
+        let Some(period) = self.timeline.next_period()? else { return Ok(None) };
+        if CHOICES && period.is_normal() {
             for (link, greatest_m3s) in self.greatest_flows_m3s.iter_mut().enumerate() {
                 *greatest_m3s = greatest_m3s.max(self.timeline.solver().flow_m3s(link).abs());
             }
         }
-        Ok(period)
+        self.timeline.enter(period).map(|()| Some(period))
     }
 
-    pub(crate) fn enter(&mut self, period: Period) -> Result<(), SolveError> {
-        self.timeline.enter(period)
+    /// Solves the next period, or the next scenarios together where the lanes can.
+    pub(crate) fn solve_some(&mut self, accuracy: Accuracy) -> Result<Option<Solved>, SolveError> {
+        if let Some(Some(group)) = self.group.first_mut() {
+            if group.deferred.is_empty() && group.solve(&mut self.timeline, accuracy)? {
+                return Ok(Some(Solved::Together));
+            }
+            if let Some(period) = group.deferred.pop() {
+                return self.timeline.enter(period).map(|()| Some(Solved::Alone(period)));
+            }
+        }
+        Ok(self.solve_next()?.map(Solved::Alone))
+    }
+
+    /// The scenarios that were last solved together.
+    #[inline]
+    pub(crate) fn group(&self) -> Option<&ScenarioGroup<'m>> {
+        self.group.first()?.as_ref()
+    }
+
+    /// The same, with the solver that has their base.
+    pub(crate) fn group_mut(&mut self) -> Option<(&mut ScenarioGroup<'m>, &Solver<'m>)> {
+        Some((self.group.first_mut()?.as_mut()?, self.timeline.solver()))
     }
 
     /// Solves a period again, from conditions that were saved in it.

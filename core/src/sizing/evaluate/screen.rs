@@ -6,13 +6,13 @@
 //!    larger, the move stands.
 //! 2. *Gauges* give the derivatives of the heads that refused the last moves. If one foresees a drop
 //!    well beyond its margin, the move is refused.
-//! 3. A [`Trial`] iterates until the sign of the least margin is certain.
+//! 3. A [`BoundedSolve`] iterates until the sign of the least margin is certain.
 //!
 //! The first and last are proofs, so a move that stands is always feasible. The second is an
 //! estimate, with allowances that the benchmarks check against full solves.
 
 use super::evaluator::Evaluator;
-use crate::hydraulics::{Loss, Outcome, Response, Solver, Tap, Trial};
+use crate::hydraulics::{BoundedSolve, LeastMargin, LinkPosition, Loss, Response, Solver};
 use crate::memory::Arena;
 use crate::simd::LANES;
 use crate::sizing::problem::{InForce, MOVE_SLACK, Problem, Size};
@@ -39,12 +39,12 @@ struct Gauge {
 }
 
 pub(crate) struct MoveScreen<'m> {
-    trial: Trial<'m>,
+    bounded: BoundedSolve<'m>,
     response: Response<'m>,
     /// By link.
-    taps: &'m mut [Tap],
+    positions: &'m mut [LinkPosition],
     /// How the design in hand stands; `None` if that is yet to be found.
-    standing: Option<Outcome>,
+    standing: Option<LeastMargin>,
     gauges: [Gauge; LANES],
     /// The moves that have stood since the gauges were renewed.
     age: u32,
@@ -59,9 +59,9 @@ impl<'m> MoveScreen<'m> {
     pub(crate) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>) -> Self {
         let network = problem.network();
         Self {
-            trial: Trial::layout(arena, problem.skeleton),
+            bounded: BoundedSolve::layout(arena, problem.skeleton),
             response: Response::layout(arena, problem.skeleton),
-            taps: arena.take(network.links().len()),
+            positions: arena.take(network.links().len()),
             standing: None,
             gauges: [Gauge::default(); LANES],
             age: 0,
@@ -79,11 +79,14 @@ impl<'m> MoveScreen<'m> {
         }
         let (problem, solver) = (evaluator.problem, evaluator.solver_mut());
         if self.moves == 0 {
-            self.taps.iter_mut().enumerate().for_each(|(link, it)| *it = self.response.tap(link));
-            self.trial.set_floors_m(|node| problem.floor_m(solver, node) - MOVE_SLACK);
+            self.positions
+                .iter_mut()
+                .enumerate()
+                .for_each(|(link, it)| *it = self.response.position(link));
+            self.bounded.set_floors_m(|node| problem.floor_m(solver, node) - MOVE_SLACK);
         }
-        self.standing = self.trial.run(solver, None);
-        self.trial.keep(solver);
+        self.standing = self.bounded.run(solver, None);
+        self.bounded.keep(solver);
     }
 
     /// Gives a pipe and its group a size if the design is then feasible, and says whether it did.
@@ -96,18 +99,21 @@ impl<'m> MoveScreen<'m> {
     ) -> Option<bool> {
         let (problem, solver, standing) = (evaluator.problem, evaluator.solver(), self.standing?);
         self.moves += 1;
-        let tap = self.taps[link];
-        let (flow_m3s, old) = tap.flow_and_loss(solver);
+        let position = self.positions[link];
+        let (flow_m3s, old) = position.flow_and_loss(solver);
         let is_simple = problem.group_of(link).nth(1).is_none() && solver.carries(link);
         if is_simple && standing.margin_m > 0.0 {
             let new = solver.friction().loss(&problem.catalogue_law(link, size), flow_m3s);
             let error_m = standing.error_m + (new.head_m - old.head_m).abs();
             if self.has_only_floors && error_m < standing.margin_m {
                 evaluator.install(link, size);
-                (self.standing, self.age) = (Some(Outcome { error_m, ..standing }), self.age + 1);
+                (self.standing, self.age) =
+                    (Some(LeastMargin { error_m, ..standing }), self.age + 1);
                 return Some(true);
             }
-            if self.age < GAUGE_LIFE && self.foresees_refusal(tap, [old, new], standing.error_m) {
+            if self.age < GAUGE_LIFE
+                && self.foresees_refusal(position, [old, new], standing.error_m)
+            {
                 return Some(false);
             }
         }
@@ -116,9 +122,10 @@ impl<'m> MoveScreen<'m> {
         evaluator.install_group(link, size);
         evaluator.count_solve();
         let outcome =
-            self.trial.run(evaluator.solver_mut(), is_simple.then_some((link, old.head_m)));
+            self.bounded.run(evaluator.solver_mut(), is_simple.then_some((link, old.head_m)));
         if outcome.is_some_and(|it| it.margin_m < 0.0) {
-            let (node, was_dear) = (self.trial.weakest(evaluator.solver()), self.trial.has_moved());
+            let (node, was_dear) =
+                (self.bounded.weakest(evaluator.solver()), self.bounded.has_moved());
             self.take_back(evaluator, link, before);
             self.watch(evaluator.solver_mut(), node, was_dear);
             return Some(false);
@@ -126,34 +133,39 @@ impl<'m> MoveScreen<'m> {
         if self.has_only_floors && outcome.is_some() {
             self.standing = outcome;
         } else {
-            self.trial.save(evaluator.solver());
+            self.bounded.save(evaluator.solver());
             if !evaluator.is_feasible() {
                 self.take_back(evaluator, link, before);
                 return Some(false);
             }
-            self.standing = self.trial.run(evaluator.solver_mut(), None);
+            self.standing = self.bounded.run(evaluator.solver_mut(), None);
         }
-        self.trial.keep(evaluator.solver());
+        self.bounded.keep(evaluator.solver());
         self.age += 1;
         Some(true)
     }
 
     fn take_back(&mut self, evaluator: &mut Evaluator, link: usize, size: Size) {
-        self.trial.undo(evaluator.solver_mut());
+        self.bounded.undo(evaluator.solver_mut());
         evaluator.install_group(link, size);
     }
 
-    fn foresees_refusal(&mut self, tap: Tap, [old, new]: [Loss; 2], error_m: f64) -> bool {
+    fn foresees_refusal(
+        &mut self,
+        position: LinkPosition,
+        [old, new]: [Loss; 2],
+        error_m: f64,
+    ) -> bool {
         // The extra loss that the linear model should be given is least if the flow has an easy way
         // round, and is then smaller by the ratio of the gradients.
-        let (relief, noise) = if self.response.is_in_branch(tap) {
+        let (relief, noise) = if self.response.is_in_branch(position) {
             (1.0, 0.0)
         } else {
             ((old.gradient / new.gradient).min(1.0), DERIVATIVE_NOISE)
         };
         let extra_m = (new.head_m - old.head_m) * relief;
-        for (gauge, derivative) in self.gauges.iter_mut().zip(self.response.derivatives(tap)) {
-            let (margin_m, derivative) = (self.trial.margin_m(gauge.node), f64::from(derivative));
+        for (gauge, derivative) in self.gauges.iter_mut().zip(self.response.derivatives(position)) {
+            let (margin_m, derivative) = (self.bounded.margin_m(gauge.node), f64::from(derivative));
             // Moves that have shifted this head have changed its derivatives about as much.
             let drift_m = (margin_m - gauge.margin_m).abs();
             let drop_m = -derivative * extra_m * TRUSTED_SHARE;
@@ -178,7 +190,7 @@ impl<'m> MoveScreen<'m> {
             self.response.clear();
             for (index, gauge) in self.gauges.iter_mut().enumerate() {
                 (gauge.node, gauge.margin_m) =
-                    (gauge.next_node, self.trial.margin_m(gauge.next_node));
+                    (gauge.next_node, self.bounded.margin_m(gauge.next_node));
                 self.response.weigh_head(index, gauge.node, 1.0);
             }
             self.response.solve(solver);

@@ -41,9 +41,8 @@ impl<'m> Timeline<'m> {
     pub(super) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>) -> Self {
         let skeleton = problem.skeleton;
         let departs = problem.scenario_count() > 0 || problem.has_static_period();
-        let may_omit = || problem.sized_links().any(|link| problem.role(link) == Role::Optional);
-        let nodes =
-            if problem.has_closures() && may_omit() { problem.network().nodes().len() } else { 0 };
+        let may_omit = problem.has_closures() && problem.has_optional_pipes();
+        let nodes = if may_omit { problem.network().nodes().len() } else { 0 };
         Self {
             problem,
             simulation: Simulation::layout_with(arena, skeleton, problem.most_parallel_mains()),
@@ -109,13 +108,11 @@ impl<'m> Timeline<'m> {
     /// [`Timeline::enter`], or may be passed over.
     pub(super) fn next_period(&mut self) -> Result<Option<Period>, SolveError> {
         loop {
-            if !self.span_s.is_empty() {
-                if let Some(period) = self.next_at_present_time() {
-                    return Ok(Some(period));
-                }
-                if self.span_s.end > self.problem.horizon_s() {
-                    return Ok(None);
-                }
+            if let Some(period) = self.next_at_present_time() {
+                return Ok(Some(period));
+            }
+            if self.span_s.end > self.problem.horizon_s() {
+                return Ok(None);
             }
             let time_s = self.step()?;
             self.span_s = self.span_s.end..time_s + 1;
@@ -144,8 +141,9 @@ impl<'m> Timeline<'m> {
         Ok(self.period.time_s)
     }
 
-    fn next_at_present_time(&mut self) -> Option<Period> {
-        let now = Period { time_s: self.span_s.end - 1, ..Period::default() };
+    /// [`Timeline::next_period`], as far as that takes no step in time.
+    pub(super) fn next_at_present_time(&mut self) -> Option<Period> {
+        let now = Period { time_s: self.span_s.end.checked_sub(1)?, ..Period::default() };
         while self.next < self.scenarios.end {
             self.next += 1;
             if self.is_due(self.problem.scenario(self.next - 1).when) {

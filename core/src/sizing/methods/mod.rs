@@ -2,7 +2,9 @@
 //! search that gives it its work.
 
 pub(super) mod anneal;
+pub(super) mod exhaustive;
 pub(super) mod front_walk;
 pub(super) mod ils;
+pub(super) mod sequential;
 pub(super) mod start;
 pub(super) mod tree;

@@ -5,7 +5,7 @@
 
 use crate::random::Random;
 use crate::sizing::evaluate::Evaluator;
-use crate::sizing::problem::{Problem, Size};
+use crate::sizing::problem::Size;
 
 /// The most pipes that one try changes, as a share of all.
 const MOST_CHANGED: f64 = 0.5;
@@ -45,7 +45,7 @@ impl StartSearch {
                 0 => known[link],
                 1 => problem.network_size(link).0,
                 tries if tries <= sizes + 1 => Size((sizes + 2 - tries) as u8),
-                _ if self.random.chance(share) => self.any_size(problem, link),
+                _ if self.random.chance(share) => problem.draw_size(&mut self.random, link),
                 _ => longest[link],
             };
             evaluator.install_group(link, size.min(problem.last_allowed(link)));
@@ -58,10 +58,5 @@ impl StartSearch {
         }
         let is_spent = self.tries > sizes + 1 && evaluator.solves() >= self.last_solve;
         (is_solved || is_spent).then_some(is_solved)
-    }
-
-    fn any_size(&mut self, problem: &Problem, link: usize) -> Size {
-        let count = problem.allowed(link).count();
-        problem.allowed(link).nth(self.random.below(count)).unwrap_or_default()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Edited, PipeAction, Problem, Size, require};
 use crate::network::{Link, LinkKind, LinkStatus, NetworkError};
+use crate::random::Random;
 use bytemuck::{CheckedBitPattern, NoUninit};
 
 /// Diameters in inches, and those of files written with few decimals, are not exact.
@@ -169,6 +170,21 @@ impl Problem<'_> {
             }
         }
         (next_larger.unwrap_or(self.largest(link)), false)
+    }
+
+    /// Any option that a search may give a link.
+    pub(crate) fn draw_size(&self, random: &mut Random, link: usize) -> Size {
+        let [least, last] = [self.smallest(link).0, self.last_allowed(link).0];
+        Size(least + random.below(usize::from(last - least) + 1) as u8)
+    }
+
+    /// Writes a design of such options.
+    pub(crate) fn draw_design(&self, random: &mut Random, design: &mut [Size]) {
+        for link in self.sized_links() {
+            let leader = self.leader(link);
+            design[link] =
+                if leader == link { self.draw_size(random, link) } else { design[leader] };
+        }
     }
 
     /// Gives each group the largest of its pipes' sizes, and counts the pipes that change.

@@ -6,7 +6,7 @@
 //! [`LimitKind`].
 
 use super::decisions::SAME_DIAMETER_M;
-use super::{Edited, Period, PipeAction, Problem, Size, require};
+use super::{Edited, Period, PipeAction, Problem, Scenario, Size, require};
 use crate::hydraulics::{CHOICES, Friction, SCENARIOS, Solver};
 use crate::network::{Times, bore_area_m2, check_times};
 use bytemuck::{Pod, Zeroable};
@@ -434,12 +434,29 @@ impl Problem<'_> {
         }
     }
 
+    /// The least pressure head in a scenario that keeps the demand as it is, if that is its only limit
+    /// and holds at just the junctions that have a minimum.
+    pub(crate) fn uniform_floor_m(&self, period: Period) -> Option<f64> {
+        let index = period.load_case?;
+        let Scenario {
+            when: _,
+            demand_factor,
+            min_pressure_m,
+            other_pressure_m,
+            max_velocity_ms: _,
+        } = self.scenario(index);
+        let is_like_the_rest =
+            |(node, _)| min_pressure_m == other_pressure_m && self.pressures_m(node)[0].is_finite();
+        let is_uniform = demand_factor == 1.0 && self.draws(index).all(is_like_the_rest);
+        (is_uniform && !self.limits_pipes_in(period)).then_some(other_pressure_m)
+    }
+
     /// Whether any pipe may have a limit in a period.
     #[inline]
     pub(crate) fn limits_pipes_in(&self, period: Period) -> bool {
         self.max_velocity_in(period).is_finite()
-            || self.has_ratings()
             || (period.is_normal() && self.has_rules_for_new_pipes())
+            || (self.has_ratings() && self.may_raise_pressure(period))
     }
 
     /// Whether a type keeps, on a link's route, the rules that no flow bears on.

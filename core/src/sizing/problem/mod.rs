@@ -188,6 +188,14 @@ impl<'m> Problem<'m> {
         }
     }
 
+    /// The moves of an anneal that take about as long as solving every period.
+    pub(crate) fn pass_work(&self) -> f64 {
+        let steps = 1 + self.horizon_s() / self.network().options().times.hydraulic_step_s;
+        let scenario_times = if self.has_memory() { steps } else { 1 };
+        let periods = f64::from(steps) + f64::from(scenario_times) * self.scenario_count() as f64;
+        periods * self.solve_work() as f64
+    }
+
     /// The moves of an anneal that take about as long as one solve.
     pub(crate) fn solve_work(&self) -> u64 {
         16 + self.roles.len() as u64 / 2

@@ -25,6 +25,15 @@ impl Period {
     pub fn is_normal(&self) -> bool {
         self.load_case.is_none() && !self.is_static
     }
+
+    /// All that its limits depend on, as plain data.
+    pub(crate) fn code(&self) -> [u32; 2] {
+        [self.load_case.map_or(0, |index| index as u32 + 1), self.is_static.into()]
+    }
+
+    pub(crate) fn of_code([scenario, is_static]: [u32; 2]) -> Self {
+        Self { time_s: 0, load_case: (scenario as usize).checked_sub(1), is_static: is_static == 1 }
+    }
 }
 
 /// When a scenario happens. It starts from the tank levels and link statuses of that time, and
@@ -217,6 +226,16 @@ impl Problem<'_> {
         let range = || self.scenarios.records[scenario].closures.map(|at| at as usize);
         let [start, end] = if SCENARIOS { range() } else { [0, 0] };
         self.scenarios.closures[start..end].iter().map(|&link| link as usize)
+    }
+
+    /// Whether a head may be higher in a period than both normal running and standing still make it.
+    /// A fire only lowers heads, and under gravity none is above the static head unless water is put in.
+    pub(super) fn may_raise_pressure(&self, period: Period) -> bool {
+        let Some(index) = period.load_case else { return true };
+        let is_pumped = self.has_static_period() || self.static_heads.has_inflow;
+        let is_other_state =
+            self.closures(index).len() > 0 || self.scenario(index).demand_factor != 1.0;
+        self.draws(index).any(|(_, flow_m3s)| flow_m3s < 0.0) || (is_pumped && is_other_state)
     }
 
     /// Whether any scenario closes a link.

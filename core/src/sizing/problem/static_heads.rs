@@ -16,12 +16,14 @@ pub(super) struct StaticHeads<'m> {
     risen: List<'m, u32>,
     has_risen: &'m mut [bool],
     needs_solve: bool,
+    /// Whether any demand is negative.
+    pub(super) has_inflow: bool,
 }
 
 impl<'m> StaticHeads<'m> {
     pub(super) fn layout(arena: &mut Arena<'m>, nodes: usize) -> Self {
         let (heads_m, risen, has_risen) = (arena.take(nodes), arena.list(nodes), arena.take(nodes));
-        Self { heads_m, risen, has_risen, needs_solve: false }
+        Self { heads_m, risen, has_risen, needs_solve: false, has_inflow: false }
     }
 
     fn raise(&mut self, node: usize, head_m: f64) {
@@ -102,6 +104,7 @@ impl Problem<'_> {
             _ => self.is_controlled(index),
         };
         self.static_heads.needs_solve = network.links().iter().enumerate().any(takes_solve);
+        self.static_heads.has_inflow = network.demands().iter().any(|it| it.base_m3s < 0.0);
         true
     }
 

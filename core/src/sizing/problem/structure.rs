@@ -1,7 +1,11 @@
 //! What the form of a problem proves, whatever the design.
 
 use super::{Problem, Role};
+use crate::hydraulics::{SCENARIOS, ScenarioLanes};
 use crate::network::{Link, LinkKind, LinkStatus, NodeKind, Reference};
+
+/// An anneal's active set holds eight periods, and needs some of them for normal running.
+const FEW_SCENARIOS: usize = 4;
 
 impl Problem<'_> {
     /// Whether a control or rule acts on a link.
@@ -68,8 +72,30 @@ impl Problem<'_> {
         self.is_steady()
             && self.skeleton.is_plain()
             && !self.has_choices()
-            && !self.roles.contains(&Role::Optional)
+            && !self.has_optional_pipes()
             && !self.bores.iter().any(|bore| bore.law(1.0, 0.0).is_closed())
+    }
+
+    /// Whether it has more scenarios than an anneal can keep in view.
+    #[inline]
+    pub(crate) fn has_many_scenarios(&self) -> bool {
+        SCENARIOS && self.scenario_count() > FEW_SCENARIOS
+    }
+
+    /// Whether it has those, or pipes for which the first step costs most.
+    #[inline]
+    pub(crate) fn suits_descents(&self) -> bool {
+        self.has_many_scenarios() || (SCENARIOS && self.has_choices())
+    }
+
+    /// Whether its scenarios are worth solving in lanes.
+    #[inline]
+    pub(crate) fn suits_lanes(&self) -> bool {
+        self.has_many_scenarios() && ScenarioLanes::serves(self.skeleton)
+    }
+
+    pub(crate) fn has_optional_pipes(&self) -> bool {
+        self.roles.contains(&Role::Optional)
     }
 
     /// Whether the conditions at one time depend on the design, through tanks or controls.

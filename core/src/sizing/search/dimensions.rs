@@ -5,6 +5,9 @@ use crate::sizing::methods::anneal::Capacity;
 use crate::sizing::methods::tree::STEPS_WITHOUT_PROOF;
 use crate::sizing::problem::Problem;
 
+/// A model of fewer entries than this holds could not steer a descent.
+const LEAST_DESCENT_BYTES: usize = 1 << 14;
+
 #[derive(Clone, Copy)]
 pub(super) struct Dimensions {
     pub(super) is_ils: bool,
@@ -16,6 +19,8 @@ pub(super) struct Dimensions {
     pub(super) row_blocks: usize,
     /// The steps in a cost curve of the dynamic program; 0 if there is no room for that.
     pub(super) curve_steps: usize,
+    /// The bytes for the model of a descent; 0 if the search makes none.
+    pub(super) descent_bytes: usize,
 }
 
 impl Dimensions {
@@ -36,12 +41,16 @@ impl Dimensions {
         // Only a proof for a tree needs long curves. They tend to grow as the square of its pipes.
         let pipes = if problem.may_have_fixed_flows() { problem.sized_links().count() } else { 0 };
         let longest = STEPS_WITHOUT_PROOF + pipes.min(1 << 13).pow(2) * 16;
+        let descends = problem.suits_descents() && !matches!(settings.method, Method::Ils { .. });
+        let descent_bytes =
+            usize::from(descends) * (settings.memory_bytes / 4 * 3).max(LEAST_DESCENT_BYTES);
         let sized = |(window_pipes, row_blocks, curve_steps): (usize, usize, usize)| Self {
             is_ils: matches!(settings.method, Method::Ils { .. }),
             points: if let Method::Front { points } = settings.method { points.max(2) } else { 0 },
             window_pipes,
             row_blocks,
             curve_steps,
+            descent_bytes,
         };
         let lengths = core::iter::successors(Some(longest.min(1 << 25)), |&steps| {
             (steps > STEPS_WITHOUT_PROOF).then(|| (steps / 8 * 7).max(STEPS_WITHOUT_PROOF))

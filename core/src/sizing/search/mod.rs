@@ -16,6 +16,7 @@ pub use worker::Worker;
 use super::archive::{DesignTable, Findings, Front, FrontPoint, Incumbent};
 use super::evaluate::Verdict;
 use super::problem::{Problem, Size};
+use crate::hydraulics::SCENARIOS;
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::NetworkError;
 use core::mem::MaybeUninit;
@@ -50,6 +51,9 @@ pub struct Search<'m> {
     /// The tasks whose results the planner has.
     merged: u64,
     is_optimal: bool,
+    is_impossible: bool,
+    /// The best verdict on a design that no search went into.
+    start: Verdict,
     solves: u64,
     progress: f64,
 }
@@ -105,6 +109,8 @@ impl<'m> Search<'m> {
             filled: [0; LAG],
             merged: 0,
             is_optimal: false,
+            is_impossible: false,
+            start: Verdict::NONE,
             solves: 0,
             progress: 0.0,
         }
@@ -165,13 +171,18 @@ impl<'m> Search<'m> {
 
     /// Notes what a worker has found, without letting that steer a search that has a budget.
     fn observe(&mut self, worker: &mut Worker) {
-        let Findings { best, points, .. } = &mut worker.findings;
-        if worker.has_proof && !self.is_optimal {
+        let Findings { best, points, start, .. } = &mut worker.findings;
+        if SCENARIOS && start.is_better_than(&self.start) {
+            self.start = *start;
+        }
+        let is_optimal = worker.has_proof && best.verdict.is_feasible();
+        self.is_impossible |= worker.has_proof && !is_optimal;
+        if is_optimal && !self.is_optimal {
             self.best.verdict = Verdict::NONE;
         }
         if !self.is_optimal && best.verdict != Verdict::NONE {
             self.best.offer(best.design, best.verdict);
-            self.is_optimal = worker.has_proof;
+            self.is_optimal = is_optimal;
         }
         if !self.has_budget {
             points.points().for_each(|point| self.front.offer(point));
@@ -244,6 +255,17 @@ impl<'m> Search<'m> {
     /// there are none.
     pub fn keeps_guards(&self) -> bool {
         !self.problem.has_guards()
+    }
+
+    /// Whether every design has been tried, and none is feasible.
+    pub fn is_impossible(&self) -> bool {
+        self.is_impossible
+    }
+
+    /// Whether the best design is the search's own work. It is not if the search was stopped while
+    /// it had only its start: the caller's design, the largest sizes or one size everywhere.
+    pub fn is_improved(&self) -> bool {
+        self.is_optimal || self.progress >= 1.0 || self.best.verdict.is_better_than(&self.start)
     }
 
     /// The hydraulic solves made so far.

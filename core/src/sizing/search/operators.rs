@@ -68,12 +68,7 @@ impl Operator {
     }
 
     pub(super) fn draw(regime: Regime, random: &mut Random) -> Self {
-        let weight = |operator: Self| usize::from(operator.terms().weights[regime as usize]);
-        let mut left = random.below(Self::ALL.into_iter().map(weight).sum());
-        let drawn = Self::ALL
-            .into_iter()
-            .find(|&operator| left.checked_sub(weight(operator)).map(|rest| left = rest).is_none());
-        drawn.unwrap_or(Self::Reheat)
+        random.pick(Self::ALL.map(|it| (it, usize::from(it.terms().weights[regime as usize]))))
     }
 }
 
@@ -88,6 +83,8 @@ pub(super) const BUDGET_WORK: f64 = 3e5;
 pub(super) const BUDGET_EXPONENT: f64 = 0.8;
 /// A front has many designs to find, and gets this many budgets.
 pub(super) const FRONT_BUDGETS: f64 = 4.0;
+/// A problem with many scenarios has slow rounds, and gets this many.
+pub(super) const SCENARIO_BUDGETS: f64 = 2.0;
 /// What any task is charged for its first solves, so that a budget of empty tasks still ends.
 pub(super) const TASK_WORK: f64 = 1e3;
 /// Within this share of a proven bound, the budget shrinks with what is left to gain,
@@ -106,6 +103,8 @@ pub(super) const FIRST_TASKS: u64 = 3;
 pub(super) const FOUNDERS: usize = 4;
 /// or until this many tasks have shown that good designs are all alike.
 pub(super) const FOUNDING_TASKS: u64 = 32;
+/// The share of the tasks that are descents, where pipes have choices but scenarios are few.
+pub(super) const DESCENT_SHARE: f64 = 0.15;
 /// More pipes than this have too many limits that bind for one anneal's model.
 pub(super) const LARGE_PIPES: usize = 1500;
 

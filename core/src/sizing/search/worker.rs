@@ -3,13 +3,15 @@
 use super::dimensions::Dimensions;
 use super::operators::MENDING_RESERVE_M;
 use super::planner::{Designs, Planner, Task};
-use crate::hydraulics::EXTENDED_PERIOD;
+use crate::hydraulics::{EXTENDED_PERIOD, SCENARIOS};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::sizing::archive::{Findings, Front, OTHER_METHODS};
 use crate::sizing::evaluate::Evaluator;
 use crate::sizing::methods::anneal::{Annealer, Schedule};
+use crate::sizing::methods::exhaustive;
 use crate::sizing::methods::front_walk::FrontWalk;
 use crate::sizing::methods::ils::Ils;
+use crate::sizing::methods::sequential::{Descent, Sequential};
 use crate::sizing::methods::start::StartSearch;
 use crate::sizing::methods::tree::{ForestPlan, ForestSizer};
 use crate::sizing::problem::{Problem, Size};
@@ -24,6 +26,8 @@ enum Stage {
     /// The start could not be solved. The anneal follows if another is found.
     FindingStart(StartSearch, Schedule),
     Annealing,
+    Descending,
+    Enumerating,
     WalkingFront(FrontWalk),
     Done,
 }
@@ -43,6 +47,8 @@ pub struct Worker<'m> {
     ils: Option<Ils<'m>>,
     sizer: Option<ForestSizer<'m>>,
     annealer: Option<Annealer<'m>>,
+    /// At most one, and without the feature not even room for it.
+    sequential: [Option<Sequential<'m>>; SCENARIOS as usize],
     /// The design that the task starts from, and then its tree design.
     draft: &'m mut [Size],
     donor: &'m mut [Size],
@@ -51,7 +57,8 @@ pub struct Worker<'m> {
     /// The number of tasks that the search gave out before this one.
     pub(super) ticket: u64,
     pub(super) findings: Findings<'m>,
-    /// Whether the task's best design is proven to be the cheapest.
+    /// Whether the task has proven that no feasible design is cheaper than its best, or if that is
+    /// not feasible, that there is none.
     pub(super) has_proof: bool,
     /// The least cost of the task's worst period alone, if it has proven that.
     pub(super) least_cost: Option<f64>,
@@ -105,6 +112,9 @@ impl<'m> Worker<'m> {
             if dimensions.sizes_forests() {
                 ForestSizer::layout(arena, problem, dimensions.curve_steps);
             }
+            if SCENARIOS && dimensions.descent_bytes > 0 {
+                Sequential::layout(arena, problem, dimensions.descent_bytes);
+            }
         })
     }
 
@@ -129,6 +139,9 @@ impl<'m> Worker<'m> {
         if dimensions.sizes_forests() {
             self.sizer = Some(ForestSizer::layout(arena, problem, dimensions.curve_steps));
         }
+        for place in self.sequential.iter_mut().filter(|_| dimensions.descent_bytes > 0) {
+            *place = Some(Sequential::layout(arena, problem, dimensions.descent_bytes));
+        }
     }
 
     #[inline(always)]
@@ -139,6 +152,7 @@ impl<'m> Worker<'m> {
             ils: None,
             sizer: None,
             annealer: None,
+            sequential: [const { None }; SCENARIOS as usize],
             draft: arena.take(links),
             donor: arena.take(links),
             stage: Stage::Idle,
@@ -220,6 +234,15 @@ impl<'m> Worker<'m> {
                 self.stage = Stage::Annealing;
                 (goes_on, 0)
             }
+            (Stage::Enumerating, ..) if OTHER_METHODS => {
+                let goes_on = exhaustive::step(evaluator, findings);
+                self.has_proof = !goes_on;
+                (goes_on, 0)
+            }
+            (Stage::Descending, ..) => match self.sequential.first_mut() {
+                Some(Some(sequential)) => sequential.advance(evaluator, findings),
+                _ => (false, 0),
+            },
             (Stage::Annealing, _, Some(annealer)) => annealer.round(evaluator, findings),
             (Stage::WalkingFront(walk), ..) if OTHER_METHODS => (walk.step(evaluator, findings), 0),
             _ => (false, 0),
@@ -235,22 +258,35 @@ impl<'m> Worker<'m> {
         let problem = evaluator.problem;
         evaluator.install_all(self.draft);
         evaluator.forget();
-        if self.ticket == 0 {
+        if self.ticket == 0 && !matches!(task, Task::Descend(Descent { starts_uniform: true, .. }))
+        {
             let (verdict, resilience) = evaluator.assess();
+            findings.note_start(verdict);
             findings.offer(self.draft, verdict, resilience);
         }
         if problem.decisions().next().is_none() {
-            self.has_proof = findings.best.verdict.is_feasible();
+            self.has_proof = true;
             return None;
         }
         match task {
-            Task::Ils { .. } | Task::FrontWalk { .. } if !OTHER_METHODS => None,
+            Task::Ils { .. } | Task::FrontWalk { .. } | Task::Enumerate if !OTHER_METHODS => None,
+            Task::Enumerate => {
+                exhaustive::begin(evaluator);
+                Some(Stage::Enumerating)
+            }
             Task::Ils { iterations, perturbation } => {
                 self.ils.as_mut()?.begin(problem, self.seed, iterations, perturbation);
                 Some(Stage::Iterating)
             }
             Task::Improve { forest: Some(plan), schedule } if self.sizer.is_some() => {
                 self.begin_forest(plan, schedule).or_else(|| self.find_start(schedule))
+            }
+            Task::Descend(descent) => {
+                self.sequential
+                    .first_mut()?
+                    .as_mut()?
+                    .begin(evaluator, self.donor, descent, self.seed);
+                Some(Stage::Descending)
             }
             Task::Improve { schedule, .. } => self.anneal(schedule),
             Task::FrontWalk { moves, temperature } => Some(Stage::WalkingFront(FrontWalk::begin(

@@ -60,9 +60,11 @@ pub(super) fn small_problem(seed: u64, features: Features) -> &'static Problem<'
         add_choices(&mut problem, random);
     }
     for role in [Role::Fixed, Role::Optional, Role::Optional] {
+        let link = random.chance(0.4).then(|| 2 + random.below(links - 2));
         // A pipe with a check valve cannot be optional, and stays as it is.
-        let link = 2 + random.below(links - 2);
-        if random.chance(0.4) && problem.network().links()[link].kind == LinkKind::Pipe {
+        if let Some(link) =
+            link.filter(|&link| problem.network().links()[link].kind == LinkKind::Pipe)
+        {
             problem.set_role(link, role).unwrap();
         }
     }
@@ -102,10 +104,11 @@ fn add_oddities(network: &mut Network, random: &mut Random) {
 
 fn small_catalogue(random: &mut Random, features: Features) -> &'static Catalogue {
     let mut catalogue = Catalogue::new();
-    let (is_rated, is_shuffled) = (random.chance(0.5), random.chance(0.4));
+    let is_rated = features.choices && random.chance(0.5);
+    let is_shuffled = features.oddities && random.chance(0.4);
     for (size, &(mut pipe)) in draw_catalogue(random, features.types).sizes() {
         let mut terms = Terms::default();
-        if features.oddities && is_shuffled {
+        if is_shuffled {
             pipe.cost_per_m *= random.between(0.3, 2.0);
         }
         if features.choices {
@@ -142,7 +145,7 @@ fn add_limits(problem: &mut Problem, junctions: usize, random: &mut Random, feat
         }
     }
     problem.set_limits(limits).unwrap();
-    if random.chance(0.4) {
+    if random.chance(0.5) {
         let (min_m, max_m) = (random.between(10.0, 30.0), random.between(35.0, 50.0));
         problem.set_pressures_m(random.below(junctions), Some(min_m), Some(max_m)).unwrap();
     }

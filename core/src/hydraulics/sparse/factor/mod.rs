@@ -204,16 +204,19 @@ impl Factor<'_> {
             sides[column] = sum;
         }
     }
+}
 
+impl<T: Real> Factor<'_, T> {
     /// The entries of the inverse matrix that lie in the pattern (Takahashi, Fagan and Chin 1973).
-    pub(in crate::hydraulics) fn invert_pattern(&self, diagonal: &mut [f64], inverse: &mut [f64]) {
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(in crate::hydraulics) fn invert_pattern(&self, diagonal: &mut [T], inverse: &mut [T]) {
         let mut listed = self.targets.len();
         for column in (0..self.size()).rev() {
             let entries = self.column(column);
             let (shares, rows) = (&self.couplings[entries.clone()], &self.rows[entries.clone()]);
             let (earlier, later) = inverse.split_at_mut(entries.end);
             let own = &mut earlier[entries.start..];
-            for ((own, share), &row) in own.iter_mut().zip(shares).zip(rows) {
+            for ((own, &share), &row) in own.iter_mut().zip(shares).zip(rows) {
                 *own = share * diagonal[row as usize];
             }
             let mut add = |first: usize, second: usize, target: usize| {
@@ -231,13 +234,15 @@ impl Factor<'_> {
             } else {
                 search_targets(self.starts, self.rows, rows, add);
             }
-            let through: f64 = own.iter().zip(shares).map(|(own, share)| own * share).sum();
+            let through =
+                own.iter().zip(shares).fold(T::ZERO, |sum, (&own, &share)| sum + own * share);
             diagonal[column] = self.boundaries[column][GROUND] + through;
         }
     }
 }
 
 /// Calls `found(first, second, entry)` with the entry that joins each pair of a column's rows.
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn search_targets(
     starts: &[u32],
     all_rows: &[u32],

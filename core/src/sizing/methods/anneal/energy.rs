@@ -29,6 +29,17 @@ pub(crate) enum Aim {
     Price(f64),
 }
 
+impl Aim {
+    /// The least resilience, if resilience counts at all, and its price.
+    pub(crate) fn terms(aim: Option<Self>, limit: Option<f64>) -> (Option<f64>, f64) {
+        match aim {
+            None => (limit, 0.0),
+            Some(Self::AtLeast(least)) => (Some(limit.map_or(least, |it| it.max(least))), 0.0),
+            Some(Self::Price(price)) => (Some(limit.unwrap_or(-1.0)), price),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Energy {
     /// The penalty on a metre of violation.
@@ -41,11 +52,7 @@ pub(super) struct Energy {
 
 impl Energy {
     pub(super) fn new(step_cost: f64, cost: f64, limit: Option<f64>, aim: Option<Aim>) -> Self {
-        let (least_resilience, resilience_price) = match aim {
-            None => (limit, 0.0),
-            Some(Aim::AtLeast(least)) => (Some(limit.map_or(least, |it| it.max(least))), 0.0),
-            Some(Aim::Price(price)) => (Some(limit.unwrap_or(-1.0)), price),
-        };
+        let (least_resilience, resilience_price) = Aim::terms(aim, limit);
         let per_m = FIRST_PENALTY_STEPS * step_cost;
         Self {
             per_m,

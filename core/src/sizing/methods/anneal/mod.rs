@@ -221,12 +221,7 @@ impl<'m> Annealer<'m> {
                 || self.model.linearise(evaluator, margins, case, &self.window),
             );
             if case == 0 && self.energy.counts_resilience() {
-                self.model.linearise_resilience(
-                    evaluator.solver(),
-                    &self.window,
-                    self.design,
-                    self.surpluses,
-                );
+                self.model.linearise_resilience(evaluator, &self.window, self.surpluses);
             }
         }
         let per_link = 8 + self.model.shape().blocks;

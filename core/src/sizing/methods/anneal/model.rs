@@ -5,7 +5,7 @@
 
 use super::effect::resized;
 use super::window::Window;
-use crate::hydraulics::{CHOICES, Friction, OperatingPoint, Response, Solver};
+use crate::hydraulics::{CHOICES, Friction, OperatingPoint, Response};
 use crate::memory::Arena;
 use crate::network::{LinkStatus, Reference, bore_area_m2};
 use crate::simd::{LANES, lanes};
@@ -82,7 +82,7 @@ pub(super) struct Model<'m> {
     locals: &'m mut [Local],
     /// Likewise, where a pipe's limits ask for more than its flow.
     duties: &'m mut [Duty],
-    /// By case: its scenario, and 1 if it is static.
+    /// By case: the code of its period.
     periods: &'m mut [[u32; 2]],
     limits_pipes: bool,
     /// By case, then pipe, then block.
@@ -139,10 +139,7 @@ impl<'m> Model<'m> {
         self.cases = case + 1;
         self.response.prepare(evaluator.solver_mut());
         let (solver, period) = (evaluator.solver(), evaluator.period());
-        self.periods[case] = [
-            bytemuck::cast(period.load_case.map_or(Reference::NONE, Reference::to)),
-            period.is_static.into(),
-        ];
+        self.periods[case] = period.code();
         for (duty, pipe) in self.duties.iter_mut().skip(case * pipes).zip(window.pipes.iter()) {
             *duty = evaluator.duty(pipe.link as usize);
         }
@@ -156,7 +153,7 @@ impl<'m> Model<'m> {
             let link = pipe.link as usize;
             let is_held_closed = solver.status(link) == LinkStatus::Closed
                 && self.problem.role(link) != Role::Optional;
-            local.point = self.response.operating_point(solver, pipe.tap);
+            local.point = self.response.operating_point(solver, pipe.position);
             let flow_m3s = solver.raw_flow_m3s(link) as f32;
             let fed = &scan.subtrees[links[link].ends()[usize::from(flow_m3s >= 0.0)]];
             local.critical = first_node as u32 + fed.critical;
@@ -171,78 +168,39 @@ impl<'m> Model<'m> {
             let mut margins = [f32::MAX; LANES];
             for (lane, row) in rows.iter().skip(block * LANES).take(LANES).enumerate() {
                 margins[lane] = row.margin_m;
+                let slope = evaluator.weigh(&mut self.response, lane, row.form());
                 match row.form() {
-                    Form::Floor(node) => {
-                        critical_margins[node] = f32::MAX;
-                        self.response.weigh_head(lane, node, 1.0);
-                    }
-                    Form::Ceiling(node) => self.response.weigh_head(lane, node, -1.0),
+                    Form::Floor(node) => critical_margins[node] = f32::MAX,
                     Form::Flow(link) | Form::Type(link) => {
-                        let (size, duty) = (evaluator.design()[link], evaluator.duty(link));
-                        let slope = self.problem.pipe_margin_slope(
-                            &self.friction,
-                            link,
-                            size,
-                            period,
-                            duty,
-                        );
-                        self.response.weigh_flow(
-                            lane,
-                            link,
-                            slope * solver.flow_m3s(link).signum(),
-                        );
                         if let Some(pipe) = window.index_of(link) {
                             let local = &mut self.locals[case * pipes + pipe];
                             local.own_row = Reference::to((case * blocks + block) * LANES + lane);
                             local.own_slope = slope as f32;
                         }
                     }
-                    Form::Storage | Form::Resilience => {}
+                    Form::Ceiling(_) | Form::Storage | Form::Resilience => {}
                 }
             }
             self.anchor_margins[case * blocks + block] = margins;
             self.response.solve(solver);
             let columns = self.columns[case * pipes * blocks..].chunks_exact_mut(blocks);
             for (column, pipe) in columns.zip(window.pipes.iter()) {
-                column[block] = self.response.derivatives(pipe.tap);
+                column[block] = self.response.derivatives(pipe.position);
             }
         }
     }
 
-    /// Models the resilience of the first case, which `solver` has and which was just linearised.
+    /// Models the resilience of the first case, which `evaluator` has and which was just linearised.
     /// Writes the surplus that each node's uniformity multiplies.
     pub(super) fn linearise_resilience(
         &mut self,
-        solver: &Solver,
+        evaluator: &Evaluator,
         window: &Window,
-        design: &[Size],
         surpluses: &mut [f32],
     ) {
-        let (problem, network) = (self.problem, self.problem.network());
-        let power = problem.power(solver, design);
-        let scale = power.resilience().map_or(0.0, |_| 1.0 / power.available);
-        self.response.clear();
-        for (index, node) in network.nodes().iter().enumerate() {
-            let head_m = solver.raw_head_m(index);
-            if node.is_source() {
-                for &link in problem.skeleton.adjacency().links_at(index) {
-                    let leaves = network.links()[link as usize].from as usize == index;
-                    let weight = power.surplus * scale * scale * head_m;
-                    self.response.weigh_flow(
-                        0,
-                        link as usize,
-                        if leaves { -weight } else { weight },
-                    );
-                }
-            } else {
-                let share = solver.demand_m3s(index) * scale;
-                self.response.weigh_head(0, index, share * problem.uniformity(index, design));
-                surpluses[index] = (share * (head_m - problem.required_head_m(index))) as f32;
-            }
-        }
-        self.response.solve(solver);
+        evaluator.weigh_resilience(&mut self.response, surpluses);
         for (local, pipe) in self.locals.iter_mut().zip(window.pipes.iter()) {
-            local.resilience_per_m = self.response.derivatives(pipe.tap)[0];
+            local.resilience_per_m = self.response.derivatives(pipe.position)[0];
         }
     }
 
@@ -380,9 +338,7 @@ impl<'m> Model<'m> {
         let drop_m = (loss_m.abs() - point.loss_m.abs()).min(LARGEST_EFFECT_M) as f32;
         let mut own_margin_m = 0.0;
         if self.limits_pipes {
-            let [scenario, is_static] = self.periods[case];
-            let load_case = bytemuck::cast::<_, Reference>(scenario).get();
-            let period = Period { time_s: 0, load_case, is_static: is_static == 1 };
+            let period = Period::of_code(self.periods[case]);
             let duty = self.duties.get(index).copied().filter(|_| CHOICES);
             let duty = duty.unwrap_or(Duty::of_flow(point.flow_m3s.abs()));
             let margin_m = |size, duty| problem.pipe_margin_m(friction, link, size, period, duty);

@@ -1,7 +1,8 @@
-//! Drawing moves: one pipe, or two that trade against each other.
+//! Drawing moves: one pipe, two that trade against each other, or whole routes of new mains.
 
 use super::model::Change;
 use super::window::Window;
+use crate::hydraulics::CHOICES;
 use crate::memory::{Arena, List};
 use crate::random::Random;
 use crate::sizing::problem::{Problem, Size};
@@ -9,6 +10,11 @@ use crate::sizing::problem::{Problem, Size};
 /// Of a hundred moves, those up to each of these are: one of any pipe; one that can shrink; that and
 /// a neighbour; that and another that can shrink. The rest are that and any other.
 const KINDS: [usize; 4] = [30, 50, 70, 90];
+/// Where pipes have choices, the first step costs most. This many of a hundred moves then open a
+/// route of new mains, close one, or both.
+const ROUTE_MOVES: usize = 40;
+/// The most pipes of such a route.
+const LONGEST_ROUTE: usize = 4;
 /// Of a hundred pairs, in this many both pipes shrink. In the rest the second grows.
 const BOTH_SHRINK: usize = 5;
 /// Of this many steps, one may be of any length, [`DOUBLE_STEPS`] of up to two diameters, and the
@@ -134,6 +140,9 @@ impl<'m> Moves<'m> {
         let mut bits = RandomBits(random.bits());
         self.changes.clear();
         let (all, large) = (self.leaders.len(), self.shrinkable.max(1));
+        if CHOICES && self.stride > 0 && bits.below(100) < ROUTE_MOVES {
+            return self.draw_route(random, window, design);
+        }
         let kind = bits.below(100);
         let (first, second) = if kind < KINDS[0] {
             (self.leaders[bits.below(all)], None)
@@ -174,7 +183,56 @@ impl<'m> Moves<'m> {
             _ => self.materials,
         };
         let (from, steps) = (usize::from(before.0), 1 + bits.below(reach));
-        let to = if grows { from + steps } else { from.checked_sub(steps)? };
+        self.give(
+            window,
+            design,
+            leader,
+            if grows { from + steps } else { from.checked_sub(steps)? },
+        )
+    }
+
+    /// Closes a route that is built, opens one at about the size of that, or both.
+    fn draw_route(&mut self, random: &mut Random, window: &Window, design: &[Size]) -> Option<f32> {
+        let size_of = |pipe: u16| design[window.pipes[usize::from(pipe)].link as usize];
+        let is_built = |pipe: u16| size_of(pipe) > window.pipes[usize::from(pipe)].smallest;
+        let neighbour = |pipe: u16, random: &mut Random| {
+            window.pipes[usize::from(pipe)].neighbours[random.below(5)]
+        };
+        let built = self.leaders[random.below(self.shrinkable.max(1))];
+        let [closes, opens] =
+            random.pick([([true, false], 1), ([false, true], 1), ([true, true], 2)]);
+        let (mut added, mut pipe) = (0.0, built);
+        for _ in 0..usize::from(closes) * (1 + random.below(LONGEST_ROUTE)) {
+            if is_built(pipe) && self.changes.iter().all(|it| it.pipe != pipe) {
+                added += self.give(
+                    window,
+                    design,
+                    pipe,
+                    window.pipes[usize::from(pipe)].smallest.0.into(),
+                )?;
+            }
+            pipe = Some(neighbour(pipe, random)).filter(|&next| is_built(next)).unwrap_or(pipe);
+        }
+        let size = (usize::from(size_of(built).0) + random.below(3)).saturating_sub(1);
+        if random.chance(0.5) {
+            pipe = self.leaders[random.below(self.leaders.len())];
+        }
+        for _ in 0..usize::from(opens) * (1 + random.below(LONGEST_ROUTE)) {
+            pipe = neighbour(pipe, random);
+            if size > usize::from(size_of(pipe).0) && self.changes.iter().all(|it| it.pipe != pipe)
+            {
+                added += self.give(window, design, pipe, size)?;
+            }
+        }
+        (!self.changes.is_empty()).then_some(added)
+    }
+
+    /// Adds a group's change to the move, if it is allowed, and returns what it adds to the cost.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn give(&mut self, window: &Window, design: &[Size], leader: u16, to: usize) -> Option<f32> {
+        let pipe = &window.pipes[usize::from(leader)];
+        let before = design[pipe.link as usize];
+        let from = usize::from(before.0);
         let prices = self.prices(leader.into());
         let added = pipe.group_length_m * (prices.get(to)? - prices.get(from)?);
         if to < usize::from(pipe.smallest.0) || added.is_nan() {

@@ -1,6 +1,6 @@
 //! The pipes that an anneal may change: all of them, or one district of a large network.
 
-use crate::hydraulics::{Response, Tap};
+use crate::hydraulics::{LinkPosition, Response};
 use crate::memory::{Arena, List};
 use crate::network::Reference;
 use crate::random::Random;
@@ -26,7 +26,7 @@ impl District {
 #[repr(C)]
 pub(super) struct Pipe {
     pub(super) link: u32,
-    pub(super) tap: Tap,
+    pub(super) position: LinkPosition,
     /// The length of its whole group.
     pub(super) group_length_m: f32,
     /// Where its group starts and ends in the window.
@@ -125,7 +125,7 @@ impl<'m> Window<'m> {
             self.indices[member] = Reference::to(self.pipes.len());
             self.pipes.add(Pipe {
                 link: member as u32,
-                tap: response.tap(member),
+                position: response.position(member),
                 group_length_m,
                 group: [start as u16, (start + count) as u16],
                 neighbours: [start as u16; 5],

@@ -1,6 +1,8 @@
 //! Deciding what to try next. Each task draws an [`Operator`] and its terms, and the [`Pool`] keeps
 //! what worked.
 
+mod descents;
+
 use super::operators::*;
 use super::pool::Pool;
 use super::settings::{Method, Settings};
@@ -10,6 +12,8 @@ use crate::random::Random;
 use crate::sizing::archive::{Front, FrontPoint, OTHER_METHODS};
 use crate::sizing::evaluate::Verdict;
 use crate::sizing::methods::anneal::{Aim, District, Schedule};
+use crate::sizing::methods::exhaustive::count_designs;
+use crate::sizing::methods::sequential::Descent;
 use crate::sizing::methods::tree::{ForestPlan, STEPS_WITHOUT_PROOF};
 use crate::sizing::problem::{Problem, Role, Size};
 
@@ -25,6 +29,8 @@ pub(super) enum Task {
         forest: Option<ForestPlan>,
         schedule: Schedule,
     },
+    Descend(Descent),
+    Enumerate,
     FrontWalk {
         moves: u64,
         temperature: f64,
@@ -87,9 +93,34 @@ impl<'m> Planner<'m> {
 
     /// The share of the budget that has been handed out.
     pub(super) fn progress(&self) -> f64 {
-        let budgets = self.settings.effort * if self.seeks_front() { FRONT_BUDGETS } else { 1.0 };
+        let budget = self.budget(self.settings.effort) * self.worthwhile_share();
+        (self.planned_work / budget).min(1.0)
+    }
+
+    fn budget(&self, effort: f64) -> f64 {
+        let front = if self.seeks_front() { FRONT_BUDGETS } else { 1.0 };
+        let scenarios = if self.problem.has_many_scenarios() { SCENARIO_BUDGETS } else { 1.0 };
         let growth = libm::exp(BUDGET_EXPONENT * libm::log(self.decisions as f64));
-        (self.planned_work / (BUDGET_WORK * budgets * growth * self.worthwhile_share())).min(1.0)
+        BUDGET_WORK * effort * front * scenarios * growth
+    }
+
+    /// Whether trying every design takes no more than a budget, and would prove the cheapest.
+    fn may_enumerate(&self) -> bool {
+        let problem = self.problem;
+        let is_whole_objective = !problem.has_guards() && problem.energy_terms().is_none();
+        OTHER_METHODS
+            && self.settings.method == Method::Anneal
+            && is_whole_objective
+            && problem.lists_every_option()
+            && count_designs(problem) * problem.pass_work()
+                <= self.budget(self.settings.effort.min(1.0))
+    }
+
+    /// Whether the next task is to be a descent.
+    fn descends(&mut self) -> bool {
+        self.problem.has_many_scenarios()
+            || (self.problem.suits_descents()
+                && (self.tasks == 1 || self.random.chance(DESCENT_SHARE)))
     }
 
     /// Notes a task's proof that no design costs less, if it came early enough to be repeatable.
@@ -132,11 +163,14 @@ impl<'m> Planner<'m> {
             self.problem.sized_links().for_each(|it| designs.start[it] = self.problem.largest(it));
         }
         designs.donor.copy_from_slice(self.pool.best().map_or(designs.start, |best| best.1));
-        let task = match self.settings.method {
+        let method = self.settings.method;
+        let task = match method {
             Method::Ils { iterations, perturbation } if OTHER_METHODS => {
                 return (Task::Ils { iterations, perturbation }, self.settings.seed);
             }
+            _ if is_callers && self.problem.has_many_scenarios() => Task::Descend(self.descent()),
             _ if is_callers => self.improve(None, CALLERS_HEATS, District::WHOLE),
+            _ if self.tasks == FIRST_TASKS && self.may_enumerate() => Task::Enumerate,
             _ if self.tasks - u64::from(self.has_start) == 2 && self.may_be_tree => {
                 self.improve(Some(ForestPlan::EXACT), FIRST_HEATS, District::WHOLE)
             }
@@ -146,6 +180,7 @@ impl<'m> Planner<'m> {
             {
                 self.extend_front(front, designs.start)
             }
+            _ if self.descends() => Task::Descend(self.descend(designs)),
             _ => self.lower_cost(designs),
         };
         self.planned_work += task.work(self.problem);
@@ -192,21 +227,31 @@ impl<'m> Planner<'m> {
                 let skips = self.problem.has_memory() && self.tasks.is_multiple_of(2);
                 routing = routing.filter(|_| !skips && regime != Regime::TreeOverTime);
                 heats = if self.tasks == 1 { FIRST_HEATS } else { heats };
+                // Every anneal from the largest sizes may end in one hollow of the violation.
+                if self.pool.best().is_some_and(|best| !best.0.is_feasible())
+                    && self.random.chance(0.5)
+                {
+                    routing = None;
+                    self.problem.draw_design(&mut self.random, designs.start);
+                }
             }
             Operator::Reroute | Operator::ResizeForest | Operator::Reheat => {}
             Operator::District => {
                 district = self.district(|link| designs.start[link] > self.problem.smallest(link));
                 heats = if self.is_large() { LARGE_DISTRICT_HEATS } else { heats };
             }
-            Operator::Graft => {
-                let other = (parent + 1 + self.random.below(self.pool.len() - 1)) % self.pool.len();
-                designs.donor.copy_from_slice(self.pool.get(other).1);
-                district = self.district(|link| designs.start[link] != designs.donor[link]);
-                (district.grafted, district.pipes) = (district.pipes, SEAM_FACTOR * district.pipes);
-            }
+            Operator::Graft => district = self.graft(parent, designs),
         }
         let forest = routing.map(|[sweeps, heats]| self.forest_plan(sweeps, heats));
         self.improve(forest, heats, district)
+    }
+
+    /// Chooses a donor for the kept design `parent`, and a district in which the two differ.
+    fn graft(&mut self, parent: usize, designs: Designs) -> District {
+        let other = (parent + 1 + self.random.below(self.pool.len() - 1)) % self.pool.len();
+        designs.donor.copy_from_slice(self.pool.get(other).1);
+        let district = self.district(|link| designs.start[link] != designs.donor[link]);
+        District { grafted: district.pipes, pipes: SEAM_FACTOR * district.pipes, ..district }
     }
 
     fn extend_front(&mut self, front: &Front, start: &mut [Size]) -> Task {
@@ -241,8 +286,7 @@ impl<'m> Planner<'m> {
         let point = front.point(index.min(last));
         start.copy_from_slice(point.design);
         if self.random.chance(0.5) {
-            let moves =
-                self.length() * self.decisions as f64 / 2.0 / self.problem.solve_work() as f64;
+            let moves = self.length() * self.decisions as f64 / 2.0 / walk_work(self.problem);
             let temperature = span * self.draw(WALK_HEATS);
             return Task::FrontWalk { moves: moves as u64, temperature };
         }
@@ -252,6 +296,10 @@ impl<'m> Planner<'m> {
     }
 
     fn aim(&mut self, aim: Aim, heats: [f64; 2]) -> Task {
+        if self.problem.has_many_scenarios() {
+            let starts_uniform = self.pool.len() == 0;
+            return Task::Descend(Descent { aim: Some(aim), starts_uniform, ..self.descent() });
+        }
         let mut task = self.improve(None, heats, District::WHOLE);
         if let Task::Improve { schedule, .. } = &mut task {
             schedule.aim = Some(aim);
@@ -325,11 +373,17 @@ impl<'m> Planner<'m> {
 impl Task {
     fn work(&self, problem: &Problem) -> f64 {
         match self {
-            Self::Ils { .. } => 0.0,
+            Self::Ils { .. } | Self::Enumerate => 0.0,
             Self::Improve { forest, schedule } => {
                 TASK_WORK + schedule.work as f64 + forest.map_or(0.0, |plan| plan.work(problem))
             }
-            Self::FrontWalk { moves, .. } => TASK_WORK + (moves * problem.solve_work()) as f64,
+            Self::Descend(descent) => TASK_WORK + descent.work(problem),
+            Self::FrontWalk { moves, .. } => TASK_WORK + *moves as f64 * walk_work(problem),
         }
     }
+}
+
+/// The work of one move of a walk along the front.
+fn walk_work(problem: &Problem) -> f64 {
+    if problem.has_many_scenarios() { problem.pass_work() } else { problem.solve_work() as f64 }
 }
