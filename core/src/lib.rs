@@ -9,6 +9,7 @@
 //! ```text
 //! memory <- network <- formats, generate, metrics, hydraulics
 //!                                                  hydraulics <- energy <- sizing
+//!                                                  hydraulics <- analysis
 //! ```
 
 #![no_std]
@@ -16,6 +17,9 @@
 
 #[cfg(test)]
 extern crate std;
+
+#[cfg(feature = "scenarios")]
+pub mod analysis;
 
 pub mod energy;
 

@@ -1,8 +1,9 @@
 //! What only the lanes ask of the solver that has their base state.
 
-use crate::hydraulics::Solver;
 use crate::hydraulics::friction::Law;
+use crate::hydraulics::links::most_switches;
 use crate::hydraulics::tanks::Storage;
+use crate::hydraulics::{Skeleton, Solver};
 
 impl Solver<'_> {
     pub(super) fn is_empty_tank(&self, node: usize) -> bool {
@@ -16,6 +17,19 @@ impl Solver<'_> {
         let network = self.network();
         let mut watched = network.controls().iter().filter_map(|control| control.node.get());
         watched.any(|node| !network.nodes()[node].is_source())
+    }
+
+    /// The most numbers that [`Solver::orders`] gives.
+    pub(crate) fn orders_len(skeleton: &Skeleton) -> usize {
+        2 * most_switches(skeleton) + skeleton.network.tanks().len()
+    }
+
+    /// Numbers that differ between two times if any link's order does, or which tanks are empty.
+    pub(crate) fn orders(&self) -> impl Iterator<Item = f64> {
+        let orders =
+            self.switches().iter().map(|&link| self.links.order(&self.newton, link as usize));
+        let tanks = self.network().tanks().map(|(node, _)| f64::from(self.is_empty_tank(node)));
+        orders.flat_map(|order| [f64::from(order.0 as u8), order.1]).chain(tanks)
     }
 
     /// The laws of a pipe and its parallel main, perhaps with the greater of them out of service.

@@ -7,7 +7,7 @@
 use super::scenarios::{MAX_ITERATIONS, ScenarioLanes};
 use super::switches::Side;
 use crate::hydraulics::transitions::STARVED_DROP_M;
-use crate::hydraulics::{Skeleton, Solver};
+use crate::hydraulics::{Loss, Skeleton, Solver};
 use crate::simd::{LANES, LaneSet, Real, Wide, lanes, vectorised};
 
 /// The greatest factor by which one step changes a draw.
@@ -30,8 +30,8 @@ pub(crate) struct DrawSearch {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum AvailableDraw {
-    /// This draw brings that node to its floor.
-    Limited { flow_m3s: f64, node: usize },
+    /// This draw brings that node to its floor, and leaves that head where it is drawn.
+    Limited { flow_m3s: f64, node: usize, head_m: f64 },
     /// The greatest draw of interest leaves every head above its floor.
     Ample,
     /// It is left to a solver.
@@ -84,6 +84,23 @@ struct Forecast {
     sensitivity: f64,
 }
 
+/// The searches in hand.
+struct Searches<'s> {
+    given: &'s [DrawSearch; LANES],
+    tolerance_m: f64,
+    hydrants: [Route; LANES],
+    draws_m3s: [f64; LANES],
+    /// The sum of the gradients in each hydrant's chain that are downstream of it.
+    gradients: [f64; LANES],
+    found: [AvailableDraw; LANES],
+}
+
+impl Searches<'_> {
+    fn unsettled(&self) -> LaneSet {
+        LaneSet::such_that(|i| self.found[i] == AvailableDraw::Unsettled)
+    }
+}
+
 impl ScenarioLanes<'_> {
     /// Finds the draw of each search, with its limiting junction well within `tolerance_m` of the
     /// floor. No head may be below its floor in the base state.
@@ -91,52 +108,46 @@ impl ScenarioLanes<'_> {
         &mut self,
         solver: &Solver,
         tolerance_m: f64,
-        searches: &[DrawSearch; LANES],
+        given: &[DrawSearch; LANES],
     ) -> [AvailableDraw; LANES] {
         self.weigh_margins(solver);
-        let hydrants: [Route; LANES] = lanes(|i| Route::to(self.newton.skeleton, searches[i].node));
-        let mut draws_m3s: [f64; LANES] =
-            lanes(|i| searches[i].start_m3s.min(searches[i].most_m3s));
         self.clear();
-        (0..LANES).for_each(|lane| self.add_draw_m3s(lane, searches[lane].node, draws_m3s[lane]));
+        let mut active = LaneSet::such_that(|i| self.feeds.fed(given[i].node).has(i));
+        let mut searches = Searches {
+            given,
+            tolerance_m,
+            hydrants: [Route::default(); LANES],
+            draws_m3s: lanes(|i| given[i].start_m3s.min(given[i].most_m3s)),
+            gradients: [0.0; LANES],
+            found: [AvailableDraw::Unsettled; LANES],
+        };
+        for lane in active.iter() {
+            searches.hydrants[lane] = Route::to(self.newton.skeleton, given[lane].node);
+            self.add_draw_m3s(lane, given[lane].node, searches.draws_m3s[lane]);
+        }
         self.begin(solver);
-        let (mut active, mut found) = (LaneSet::ALL, [AvailableDraw::Unsettled; LANES]);
         while active != LaneSet::NONE && self.newton.iterations < MAX_ITERATIONS {
-            let unbalanced_m = self.solve_step(active);
+            let mut unbalanced_m = self.solve_step(active);
             self.move_heads(active);
             // Where a status has just changed, the heads say little.
             let aiming = active & LaneSet::such_that(|i| self.errors_m.0[i] < STARVED_DROP_M);
             if aiming != LaneSet::NONE {
-                let lag_m = self.aim(
-                    solver,
-                    tolerance_m,
-                    searches,
-                    &hydrants,
-                    aiming,
-                    &mut draws_m3s,
-                    &mut found,
-                );
-                active = active & LaneSet::such_that(|i| found[i] == AvailableDraw::Unsettled);
+                unbalanced_m += self.aim(solver, &mut searches, aiming);
+                active = active & searches.unsettled();
                 if active == LaneSet::NONE {
                     break;
                 }
-                self.finish_step(solver, active, unbalanced_m + lag_m);
-            } else {
-                self.finish_step(solver, active, unbalanced_m);
             }
-            let ample = self.ample(
-                solver,
-                searches,
-                active & LaneSet::such_that(|i| draws_m3s[i] >= searches[i].most_m3s),
-            );
-            ample.iter().for_each(|lane| found[lane] = AvailableDraw::Ample);
-            active = active & !ample & LaneSet::such_that(|i| self.errors_m.0[i].is_finite());
+            self.finish_step(solver, active, unbalanced_m);
+            self.note_ample(solver, &mut searches, active);
+            let is_finite = LaneSet::such_that(|i| self.errors_m.0[i].is_finite());
+            active = active & searches.unsettled() & is_finite;
         }
         if solver.has_pressure_controls() {
             self.spread();
         }
-        let sound = self.vouch_for(solver, LaneSet::ALL);
-        lanes(|i| if sound.has(i) { found[i] } else { AvailableDraw::Unsettled })
+        let sound = self.vouch_for(solver, !searches.unsettled());
+        lanes(|i| if sound.has(i) { searches.found[i] } else { AvailableDraw::Unsettled })
     }
 
     fn weigh_margins(&mut self, solver: &Solver) {
@@ -148,76 +159,68 @@ impl ScenarioLanes<'_> {
         }
     }
 
-    /// Those of some lanes whose heads are sure to be above their floors.
-    fn ample(
-        &mut self,
-        solver: &Solver,
-        searches: &[DrawSearch; LANES],
-        lanes: LaneSet,
-    ) -> LaneSet {
-        if lanes == LaneSet::NONE || solver.has_pressure_controls() {
-            return LaneSet::NONE;
+    /// Ends the searches whose heads are sure to be above their floors at the greatest draw.
+    fn note_ample(&mut self, solver: &Solver, searches: &mut Searches, active: LaneSet) {
+        let Searches { given, draws_m3s, found, .. } = searches;
+        let at_most = active & LaneSet::such_that(|i| draws_m3s[i] >= given[i].most_m3s);
+        if at_most == LaneSet::NONE || solver.has_pressure_controls() {
+            return;
         }
         self.spread();
         let (margins_m, _) = self.least_margins_m();
-        lanes
-            & LaneSet::such_that(|i| {
-                let own_m = self.heads_m(searches[i].node)[i] - searches[i].floor_m;
-                margins_m[i].min(own_m) > self.errors_m.0[i]
-            })
+        for lane in at_most.iter() {
+            let own_m = self.heads_m(given[lane].node)[lane] - given[lane].floor_m;
+            if margins_m[lane].min(own_m) > self.errors_m.0[lane] {
+                found[lane] = AvailableDraw::Ample;
+            }
+        }
     }
 
-    /// Adds a change of the draws to the step just solved, or notes in `found` that they are near
+    /// Adds a change of the draws to the step just solved, or ends the searches that are near
     /// enough. Returns an error of head for the flow that this leaves out of balance.
-    #[expect(clippy::too_many_arguments)]
-    fn aim(
-        &mut self,
-        solver: &Solver,
-        tolerance_m: f64,
-        searches: &[DrawSearch; LANES],
-        hydrants: &[Route; LANES],
-        aiming: LaneSet,
-        draws_m3s: &mut [f64; LANES],
-        found: &mut [AvailableDraw; LANES],
-    ) -> Wide {
+    fn aim(&mut self, solver: &Solver, searches: &mut Searches, aiming: LaneSet) -> Wide {
+        let Searches { given, tolerance_m, hydrants, draws_m3s, gradients, found } = searches;
         self.spread();
         let (shares_left, nodes) = self.least(|floor| floor.inverse_margin);
-        let mut gradients = [0.0; LANES];
         for lane in aiming.iter() {
             gradients[lane] = self.gradient_downstream(solver, lane, &hydrants[lane]);
         }
-        let lag = self.solve_sensitivities(hydrants, &gradients, aiming);
+        let lag = self.solve_sensitivities(hydrants, gradients, aiming);
         let (mut changes_m3s, mut least_margins_m) = (Wide::ZERO, None);
         for lane in aiming.iter() {
-            let DrawSearch { node: mut limit, mut floor_m, most_m3s, .. } = searches[lane];
-            let mut allowed_m = (solver.raw_head_m(limit) - floor_m).max(LEAST_MARGIN_M);
-            if shares_left[lane] * allowed_m < self.heads_m(limit)[lane] - floor_m {
+            let DrawSearch { node: mut limit, mut floor_m, most_m3s, .. } = given[lane];
+            let allowed_m =
+                |node, floor_m: f64| (solver.raw_head_m(node) - floor_m).max(LEAST_MARGIN_M);
+            let head_m = self.heads_m(limit)[lane];
+            if shares_left[lane] * allowed_m(limit, floor_m) < head_m - floor_m {
                 limit = nodes[lane];
-                floor_m = self.floors[self.floors.partition_point(|it| (it.node as usize) < limit)]
-                    .head_m;
-                allowed_m = (solver.raw_head_m(limit) - floor_m).max(LEAST_MARGIN_M);
+                let index = self.floors.partition_point(|floor| (floor.node as usize) < limit);
+                floor_m = self.floors[index].head_m;
             }
             let route = Route::to(self.newton.skeleton, limit);
             let forecast = self.forecast(solver, lane, &route, &hydrants[lane], gradients[lane]);
             let (draw_m3s, margin_m) = (draws_m3s[lane], forecast.head_m - floor_m);
-            let factor =
-                draw_factor(allowed_m - margin_m, -forecast.sensitivity * draw_m3s, allowed_m);
-            let next_m3s = (factor * draw_m3s).min(most_m3s);
-            let is_near = margin_m.abs() <= tolerance_m || (margin_m > 0.0 && draw_m3s >= most_m3s);
-            if is_near
-                && self.errors_m.0[lane] <= tolerance_m
-                && least_margins_m.get_or_insert_with(|| self.least_margins_m().0)[lane]
-                    >= -tolerance_m
-            {
-                found[lane] = match next_m3s < most_m3s {
-                    true => AvailableDraw::Limited { flow_m3s: next_m3s, node: limit },
+            let (growth_m, allowed_m) =
+                (-forecast.sensitivity * draw_m3s, allowed_m(limit, floor_m));
+            let flow_m3s =
+                (draw_m3s * draw_factor(allowed_m - margin_m, growth_m, allowed_m)).min(most_m3s);
+            let is_near =
+                margin_m.abs() <= *tolerance_m || (margin_m > 0.0 && draw_m3s >= most_m3s);
+            let mut others_hold = || {
+                least_margins_m.get_or_insert_with(|| self.least_margins_m().0)[lane]
+                    >= -*tolerance_m
+            };
+            if is_near && self.errors_m.0[lane] <= *tolerance_m && others_hold() {
+                let head_m = if limit == given[lane].node { floor_m } else { head_m };
+                found[lane] = match flow_m3s < most_m3s {
+                    true => AvailableDraw::Limited { flow_m3s, node: limit, head_m },
                     false => AvailableDraw::Ample,
                 };
             } else {
-                (changes_m3s.0[lane], draws_m3s[lane]) = (next_m3s - draw_m3s, next_m3s);
+                (changes_m3s.0[lane], draws_m3s[lane]) = (flow_m3s - draw_m3s, flow_m3s);
             }
         }
-        self.change_draws(solver, hydrants, &gradients, changes_m3s);
+        self.change_draws(solver, hydrants, gradients, changes_m3s);
         changes_m3s.abs() * lag
     }
 
@@ -228,7 +231,7 @@ impl ScenarioLanes<'_> {
         slots.map(|slot| self.lane_loss(solver, slot, lane).gradient).sum()
     }
 
-    fn lane_loss(&self, solver: &Solver, slot: usize, lane: usize) -> crate::hydraulics::Loss {
+    fn lane_loss(&self, solver: &Solver, slot: usize, lane: usize) -> Loss {
         self.links.lane_loss(solver, slot, lane, self.newton.flows_m3s[slot].0[lane])
     }
 
@@ -354,7 +357,7 @@ impl ScenarioLanes<'_> {
 
 /// The factor on a draw that makes a drop in head the one allowed. `growth_m` is the draw times the
 /// drop's derivative. The drop is taken to be a parabola through no drop at no draw.
-pub(crate) fn draw_factor(drop_m: f64, growth_m: f64, allowed_m: f64) -> f64 {
+fn draw_factor(drop_m: f64, growth_m: f64, allowed_m: f64) -> f64 {
     let factor = if growth_m <= 0.0 || growth_m.is_nan() {
         if drop_m < allowed_m { GREATEST_FACTOR } else { 0.5 }
     } else if drop_m < growth_m && growth_m < STEEPEST_EXPONENT * drop_m {

@@ -179,7 +179,10 @@ impl<'m> ScenarioLanes<'m> {
         }
         let (heads_m, places) = (&*self.newton.heads_m, self.newton.skeleton.places);
         LaneSet::such_that(|lane| {
-            let head_m = |node: usize| heads_m[places[node] as usize].0[lane];
+            let head_m = |node: usize| match self.feeds.fed(node).has(lane) {
+                true => heads_m[places[node] as usize].0[lane],
+                false => f64::NEG_INFINITY,
+            };
             lanes.has(lane) && !solver.pressure_control_would_act(head_m)
         })
     }
@@ -310,6 +313,11 @@ impl<'m> ScenarioLanes<'m> {
     /// The demands and draws that no water comes to.
     pub(crate) fn shed_m3s(&self) -> [f64; LANES] {
         self.shed_m3s.0
+    }
+
+    /// The junctions that no water comes to in a lane, in an order that no other lane changes.
+    pub(crate) fn cut_off_nodes(&self, lane: usize) -> impl Iterator<Item = usize> {
+        self.feeds.unfed().filter(move |&node| !self.feeds.fed(node).has(lane))
     }
 
     /// A node's heads, with NaN where it is cut off.

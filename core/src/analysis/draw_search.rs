@@ -1,0 +1,144 @@
+//! The greatest draw at one hydrant, by whole solves, for what the lanes leave.
+//!
+//! The measure is the greatest share of its margin that any junction has used. It grows about as a
+//! power of the draw, so the secant method on logarithms takes few solves. A bracket guards it where
+//! a valve or a control makes the heads jump.
+
+use super::TOLERANCE_M;
+use super::steps::Steps;
+use crate::hydraulics::{AvailableDraw, DrawSearch, SolveError};
+
+const MAX_SOLVES: u32 = 100;
+/// The power that is assumed until two solves have measured it, and the range that is believed.
+const USUAL_EXPONENT: f64 = 1.7;
+const EXPONENTS: [f64; 2] = [0.5, 20.0];
+/// The greatest factor by which one solve changes the draw, until there is a bracket.
+const GREATEST_FACTOR: f64 = 16.0;
+/// A bracket this narrow, relatively or in m3/s, has a jump in it.
+const NARROWEST_SHARE: f64 = 1e-6;
+const NARROWEST_M3S: f64 = 1e-9;
+/// The secant steps after which every other one halves the bracket.
+const PLAIN_SOLVES: u32 = 6;
+
+/// A draw, and what it does.
+#[derive(Clone, Copy)]
+struct Trial {
+    flow_m3s: f64,
+    /// Infinite where there is no solution to measure.
+    used_share: f64,
+    limit: usize,
+    least_margin_m: f64,
+    hydrant_head_m: f64,
+    has_converged: bool,
+}
+
+impl Steps<'_> {
+    /// Returns `None` if no water can come to the hydrant.
+    pub(super) fn find_draw_alone(&mut self, search: &DrawSearch) -> Option<AvailableDraw> {
+        let mut low = Trial {
+            flow_m3s: 0.0,
+            used_share: 0.0,
+            limit: search.node,
+            least_margin_m: f64::INFINITY,
+            hydrant_head_m: self.base.raw_head_m(search.node),
+            has_converged: true,
+        };
+        let (mut high, mut last): (Option<Trial>, Trial) = (None, low);
+        let mut flow_m3s = search.start_m3s.min(search.most_m3s);
+        for solves in 0..MAX_SOLVES {
+            let trial = self.try_draw(search, flow_m3s, &last)?;
+            if trial.least_margin_m >= 0.0 && flow_m3s >= search.most_m3s {
+                return Some(AvailableDraw::Ample);
+            }
+            if trial.least_margin_m.abs() <= TOLERANCE_M / 4.0 {
+                return Some(trial.limited_by(trial.limit));
+            }
+            *(if trial.least_margin_m > 0.0 { &mut low } else { high.insert(trial) }) = trial;
+            flow_m3s = (flow_m3s * factor(&last, &trial)).min(search.most_m3s);
+            last = trial;
+            let Some(high) = high else { continue };
+            if high.flow_m3s - low.flow_m3s <= NARROWEST_M3S.max(NARROWEST_SHARE * high.flow_m3s) {
+                return Some(match high.has_converged {
+                    true => low.limited_by(high.limit),
+                    false => AvailableDraw::Unsettled,
+                });
+            }
+            let is_inside = low.flow_m3s < flow_m3s && flow_m3s < high.flow_m3s;
+            if !is_inside || (solves >= PLAIN_SOLVES && solves % 2 == 0) {
+                flow_m3s = 0.5 * (low.flow_m3s + high.flow_m3s);
+            }
+        }
+        Some(AvailableDraw::Unsettled)
+    }
+
+    fn try_draw(&mut self, search: &DrawSearch, flow_m3s: f64, last: &Trial) -> Option<Trial> {
+        // The last solution is the better start, unless it failed or a control may have acted in it.
+        let goes_on = last.flow_m3s > 0.0 && last.used_share.is_finite();
+        if goes_on && !self.base.has_pressure_controls() {
+            self.alone.add_demand_m3s(search.node, flow_m3s - last.flow_m3s);
+        } else {
+            self.reset_alone();
+            self.alone.add_demand_m3s(search.node, flow_m3s);
+        }
+        let solved = self.solve_alone();
+        let has_converged = solved.err().is_none_or(|error| error.has_results());
+        let mut trial = Trial {
+            flow_m3s,
+            used_share: f64::NEG_INFINITY,
+            limit: search.node,
+            least_margin_m: f64::INFINITY,
+            hydrant_head_m: self.alone.raw_head_m(search.node),
+            has_converged,
+        };
+        if has_converged {
+            if solved.is_ok() && self.alone.head_m(search.node).is_none() {
+                return None;
+            }
+            let watched = self.watched.iter().map(|&node| node as usize);
+            for node in watched.chain([search.node]) {
+                let Some(base_m) = self.base.pressure_m(node) else { continue };
+                let is_shed = solved.is_ok() && self.alone.head_m(node).is_none();
+                let drop_m = if is_shed {
+                    0.0
+                } else {
+                    self.base.raw_head_m(node) - self.alone.raw_head_m(node)
+                };
+                let allowed_m = base_m - self.criteria.min_pressure_m;
+                let used_share = drop_m / allowed_m.max(f64::MIN_POSITIVE);
+                if used_share > trial.used_share {
+                    (trial.used_share, trial.limit) = (used_share, node);
+                }
+                trial.least_margin_m = trial.least_margin_m.min(allowed_m - drop_m);
+            }
+        }
+        let was_starved = self.is_starved && matches!(solved, Err(SolveError::Starved { .. }));
+        if solved.is_err() && !was_starved {
+            (trial.used_share, trial.least_margin_m) = (f64::INFINITY, f64::NEG_INFINITY);
+        }
+        Some(trial)
+    }
+}
+
+impl Trial {
+    fn limited_by(&self, node: usize) -> AvailableDraw {
+        AvailableDraw::Limited { flow_m3s: self.flow_m3s, node, head_m: self.hydrant_head_m }
+    }
+
+    fn is_measured(&self) -> bool {
+        self.used_share > 0.0 && self.used_share.is_finite()
+    }
+}
+
+/// The factor on the draw of `trial` that would use all of the margin.
+fn factor(last: &Trial, trial: &Trial) -> f64 {
+    if !trial.is_measured() {
+        return if trial.used_share > 1.0 { 0.25 } else { GREATEST_FACTOR };
+    }
+    let mut exponent = USUAL_EXPONENT;
+    if last.is_measured() && last.flow_m3s != trial.flow_m3s {
+        let rise = libm::log(trial.used_share / last.used_share);
+        exponent =
+            (rise / libm::log(trial.flow_m3s / last.flow_m3s)).clamp(EXPONENTS[0], EXPONENTS[1]);
+    }
+    libm::exp(-libm::log(trial.used_share) / exponent).clamp(1.0 / GREATEST_FACTOR, GREATEST_FACTOR)
+}
