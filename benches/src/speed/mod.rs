@@ -3,6 +3,7 @@
 //! EPANET is used as a careful user would use it: kept open, with no report, at the file's own
 //! accuracy, and with each solve starting from the last flows.
 
+mod analyses;
 mod designs;
 mod files;
 mod plain_ils;
@@ -29,6 +30,7 @@ enum Part {
     Ils,
     Files,
     Scale,
+    Analyses,
 }
 
 #[derive(clap::Args)]
@@ -62,6 +64,9 @@ pub fn run(arguments: &Arguments) -> Result {
     }
     if wants(Part::Scale) {
         files::scale()?;
+    }
+    if wants(Part::Analyses) {
+        analyses::run()?;
     }
     Ok(())
 }
