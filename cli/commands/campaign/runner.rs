@@ -154,6 +154,9 @@ impl Campaign<'_> {
             warnings.extend(study.warnings().iter().chain(&start_warning).map(of_network));
             let Outcome { summary, record, .. } = study.search(&plan, stop)?;
             warnings.extend(summary.warnings.iter().map(of_network));
+            let caution = summary.appraisal.cautions.iter().find(|it| it.finding.kind.is_guard());
+            let run_name = format!("{}, seed {seed}", model.path().display());
+            warnings.extend(caution.map(|caution| format!("{run_name}: {}", caution.message)));
             (run.feasible, run.cost) = (summary.feasible, Some(tidy(summary.cost)));
             (run.optimal, run.solves) = (record.optimal, record.solves);
             run.seconds = (record.seconds * 1e6).round() / 1e6;

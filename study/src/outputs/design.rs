@@ -1,7 +1,7 @@
 //! One design as text and as a report. With a [`Record`], they tell of its search too.
 
 use super::report::Report;
-use crate::text::{Fact, fact_lines, money};
+use crate::text::{Fact, fact_lines, money, tidy};
 use crate::{Record, Study, Summary};
 
 impl Study {
@@ -20,7 +20,11 @@ impl Study {
             summary.tightest().next().map(|_| self.limits_table(summary)),
         ];
         let tables: String = tables.iter().flatten().map(|table| format!("{table}\n")).collect();
-        tables + &fact_lines(&facts(self, summary, search))
+        let cautions: String =
+            summary.appraisal.lines().iter().map(|it| format!("  {it}\n")).collect();
+        let cautions =
+            if cautions.is_empty() { cautions } else { format!("Cautions\n{cautions}\n") };
+        tables + &cautions + &fact_lines(&facts(self, summary, search))
     }
 
     /// An HTML page with a map, the limits and the bill of materials.
@@ -38,7 +42,17 @@ fn facts(study: &Study, summary: &Summary, search: Option<&Record>) -> Vec<Fact>
         (None, 1) => "no: 1 limit is missed".into(),
         (None, missed) => format!("no: {missed} limits are missed"),
     };
-    let mut facts = vec![("Cost", money(summary.cost)), ("Feasible", feasible)];
+    let mut facts = vec![("Cost", money(summary.cost))];
+    if let Some(terms) = study.problem().energy_terms() {
+        let (cost, rate) =
+            (money(summary.appraisal.energy_cost), tidy(100.0 * terms.discount_rate));
+        facts.push(("Pipes", money(summary.capital_cost)));
+        facts.push((
+            "Energy",
+            format!("{cost}, the present worth of {} years at {rate} %", terms.years),
+        ));
+    }
+    facts.push(("Feasible", feasible));
     if let Some(record) = search.filter(|_| summary.feasible) {
         facts.push(("Optimal", if record.optimal { "proven" } else { "not proven" }.into()));
     }

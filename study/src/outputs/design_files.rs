@@ -149,12 +149,15 @@ impl Study {
     /// Reads what [`Study::save_design`] wrote, or with `point`, that row of a front, from 1. A pipe
     /// that it does not have is kept, if it can be.
     pub fn read_design(&self, file: impl Into<Source>, point: Option<usize>) -> Result<Vec<Size>> {
-        let document = Document::open(&file.into(), self.model.code_page())?;
-        let mut sizes = vec![None; self.model.network().links().len()];
-        match point {
-            Some(point) => self.read_point(&document, point, &mut sizes)?,
-            None => self.read_pipes(&document, &mut sizes)?,
-        }
+        let (mut sizes, document) =
+            Document::read(&file.into(), self.model.code_page(), |document| {
+                let mut sizes = vec![None; self.model.network().links().len()];
+                match point {
+                    Some(point) => self.read_point(document, point, &mut sizes)?,
+                    None => self.read_pipes(document, &mut sizes)?,
+                }
+                Ok(sizes)
+            })?;
         let problem = self.problem();
         for link in problem.sized_links() {
             let kept = || problem.options(link).find(|(_, it)| it.action == PipeAction::Keep);

@@ -1,7 +1,7 @@
 //! Designs and searches as JSON, in metric units.
 
 use crate::text::{self, tidy};
-use crate::{Record, Study, Summary};
+use crate::{Caution, Record, Study, Summary};
 use hydrogen_core::sizing::{PipeAction, Reading};
 use serde::Serialize;
 use std::borrow::Cow;
@@ -24,6 +24,8 @@ impl Record {
 struct DesignJson<'a> {
     feasible: bool,
     cost: f64,
+    capital_cost: f64,
+    energy_cost: f64,
     resilience: Option<f64>,
     #[serde(flatten)]
     search: Option<SearchJson<'a>>,
@@ -32,6 +34,7 @@ struct DesignJson<'a> {
     pricing: Option<&'a str>,
     /// Why the hydraulics have no solution.
     failure: Option<String>,
+    cautions: &'a [Caution],
     scenarios: usize,
     missed_scenarios: Vec<&'a str>,
     excused: Vec<Cow<'a, str>>,
@@ -57,6 +60,8 @@ struct LimitJson<'a> {
 struct SizeJson<'a> {
     action: &'static str,
     name: &'a str,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    price_list: &'a str,
     diameter_mm: f64,
     roughness: Option<f64>,
     pipes: usize,
@@ -82,6 +87,7 @@ impl Study {
         let sizes = summary.bill.iter().map(|line| SizeJson {
             action: line.action.name(),
             name: self.size_name(line.size),
+            price_list: self.price_list(line.size),
             diameter_mm: line.pipe.map_or(0.0, |pipe| tidy(pipe.diameter_m * 1e3)),
             roughness: line.pipe.map(|pipe| pipe.roughness),
             pipes: line.pipes,
@@ -106,6 +112,9 @@ impl Study {
         text::json(&DesignJson {
             feasible: summary.feasible,
             cost: tidy(summary.cost),
+            capital_cost: tidy(summary.capital_cost),
+            energy_cost: tidy(summary.appraisal.energy_cost),
+            cautions: &summary.appraisal.cautions,
             resilience: summary.resilience,
             search: search.map(Record::json),
             catalogue: self.catalogue_name(),

@@ -157,10 +157,21 @@ impl Study {
             // A table's first column is not aligned as numbers are.
             let diameter = format!("{diameter:>13}");
             let length = grouped(line.length_m / length.size, 1);
-            [action, diameter, roughness, name, line.pipes.to_string(), length, money(line.cost)]
+            let list = self.price_list(line.size).into();
+            [
+                action,
+                diameter,
+                roughness,
+                name,
+                list,
+                line.pipes.to_string(),
+                length,
+                money(line.cost),
+            ]
         });
         let [diameter, length] = [diameter.title("Diameter"), length.title("Length")];
-        let header = ["Action", &diameter, "Roughness", "Type", "Pipes", &length, "Cost"];
+        let header =
+            ["Action", &diameter, "Roughness", "Type", "Price list", "Pipes", &length, "Cost"];
         table_of_used_columns(header.map(String::from), rows.collect())
     }
 

@@ -16,7 +16,7 @@ pub use statement::Statement;
 use crate::error::{Result, Warning};
 use crate::model::{Block, Model, OwnedSkeleton};
 use crate::units::Units;
-use hydrogen_core::network::{HeadLossFormula, LinkStatus};
+use hydrogen_core::network::{HeadLossFormula, LinkKind, LinkStatus};
 use hydrogen_core::sizing::{Catalogue, PipeAction, Problem, Role, Size};
 use self_cell::self_cell;
 
@@ -92,9 +92,16 @@ impl Study {
 
     /// What the catalogue calls one of its sizes; often nothing.
     pub fn size_name(&self, catalogue_size: Size) -> &str {
-        let row = self.problem().catalogue().row(catalogue_size);
-        let offer = row.and_then(|row| self.statement.offers.as_ref()?.get(row));
-        offer.map_or("", |offer| &offer.name)
+        self.offer(catalogue_size).map_or("", |offer| &offer.name)
+    }
+
+    /// The price list that one of the catalogue's sizes is in; often nothing.
+    pub fn price_list(&self, catalogue_size: Size) -> &str {
+        self.offer(catalogue_size).map_or("", |offer| &offer.price_list)
+    }
+
+    fn offer(&self, catalogue_size: Size) -> Option<&side_files::Offer> {
+        self.statement.offers.as_ref()?.get(self.problem().catalogue().row(catalogue_size)?)
     }
 
     /// A scenario in words: "fire at J3", "P7 out of service", or a load case's own name.
@@ -159,6 +166,10 @@ impl Study {
                 .any(|scenario| problem.scenario(scenario).max_velocity_ms.is_finite());
         if limits.new_pipes_only && !limits_velocity {
             warnings.push("--limit-new-pipes-only has no effect without --max-velocity".into());
+        }
+        let has_pumps = network.links().iter().any(|link| link.kind == LinkKind::Pump);
+        if self.options().energy_years.is_some() && !has_pumps {
+            warnings.push("--energy-years has no effect without a pump".into());
         }
         if limits.tanks_recover && (network.tanks().len() == 0 || limits.duration_s == 0) {
             warnings.push("--tanks-recover has no effect without a tank and a duration".into());

@@ -109,6 +109,18 @@ options! {
         /// Tanks must end no lower than they began
         tanks_recover: bool = false, "", switch;
 
+        /// Drop the guards that keep a model's tanks from draining and its pumps from being choked
+        no_guards: bool = false, "", switch;
+
+        /// Add the present worth of so many years of pumping to the cost
+        energy_years: Option<f64> = None, "N", positive;
+
+        /// The yearly rate by which later pumping is discounted, as in 0.05 or 5% [default: 0.05]
+        discount_rate: Option<f64> = None, "R", rate;
+
+        /// The price of a kWh [default: the file's own]
+        energy_price: Option<f64> = None, "P", price;
+
         /// The least network resilience, from 0 to 1
         min_resilience: Option<f64> = None, "R", resilience;
 
@@ -141,6 +153,16 @@ fn min_velocity_ms(text: &str) -> Parsed<f64> {
 fn positive(text: &str) -> Parsed<f64> {
     let value = text.trim().parse().ok().filter(|value| *value > 0.0 && *value <= 1e6);
     value.ok_or("expected a number above 0, and at most 1e6".into())
+}
+
+fn rate(text: &str) -> Parsed<f64> {
+    let rate = quantity(text, &[("", 1.0), ("%", 100.0)]).map(|(value, whole)| value / whole);
+    let rate = rate.ok().filter(|rate| (0.0..1.0).contains(rate));
+    rate.ok_or("expected a rate from 0 to below 1, such as 0.05 or 5%".into())
+}
+
+fn price(text: &str) -> Parsed<f64> {
+    within(text, 0.0, 1e9)
 }
 
 fn diameter_m(text: &str) -> Parsed<f64> {

@@ -5,12 +5,12 @@ use super::side_files::{
     self, Document, Hydrants, Id, IdList, LoadCase, NodeLimit, Offer, PipeTerms,
 };
 use super::{OwnedProblem, ProblemOptions, Study};
-use crate::error::{Result, Warning};
+use crate::error::{Error, Result, Warning};
 use crate::files::checksum;
 use crate::model::{CodePage, Model, new_block};
 use crate::options::Field;
 use crate::units::{Pressure, Units};
-use hydrogen_core::sizing::{Catalogue, PipeType, Problem, ProblemCapacity, Terms};
+use hydrogen_core::sizing::{Catalogue, EnergyTerms, PipeType, Problem, ProblemCapacity, Terms};
 use std::time::Duration;
 
 /// A problem's options with their side files read, ready to be posed on any number of networks.
@@ -48,22 +48,25 @@ impl FileLog {
         &mut self,
         key: &str,
         option: &impl Field,
-        read: impl FnOnce(&Document) -> Result<T>,
+        read: impl Fn(&Document) -> Result<T>,
     ) -> Result<Option<T>> {
         let Some(file) = option.file() else { return Ok(None) };
-        let contents = Document::open(file, self.code_page).and_then(|document| {
-            self.checksums.push(format!("{key}={}", checksum(document.text.as_bytes())));
-            let contents = read(&document);
-            self.warnings.extend(document.warnings.take());
-            contents
-        });
-        contents.map(Some).map_err(|error| error.after(&self.warnings))
+        let (contents, document) =
+            Document::read(file, self.code_page, read).map_err(|it| it.after(&self.warnings))?;
+        self.checksums.push(format!("{key}={}", checksum(document.text.as_bytes())));
+        self.warnings.extend(document.warnings.take());
+        Ok(Some(contents))
     }
 }
 
 impl Statement {
     /// Reads the side files.
     pub fn read(options: &ProblemOptions, code_page: CodePage) -> Result<Self> {
+        if options.energy_years.is_none()
+            && options.discount_rate.or(options.energy_price).is_some()
+        {
+            return Err(Error::input("--discount-rate and --energy-price need --energy-years"));
+        }
         let mut log = FileLog { code_page, ..FileLog::default() };
         let ids = |document: &Document| Ok(IdList::new(document));
         let offers = |document: &Document| side_files::catalogue(document, options.roughness);
@@ -122,6 +125,7 @@ impl Statement {
             let (block, skeleton) = (block.borrow_mut(), skeleton.borrow_dependent());
             let mut problem = Problem::with_capacity(block, skeleton, catalogue, &capacity)?;
             self.set_limits(model, &mut problem)?;
+            self.set_operation(model, &mut problem)?;
             scenarios.iter().try_for_each(|scenario| scenario.add_to(&mut problem))?;
             self.set_choices(model, &mut problem, &mut warnings)?;
             Ok(problem)
@@ -162,6 +166,17 @@ impl Statement {
         }
         self.relinings.iter().flatten().try_for_each(|&pipe| catalogue.add_relining(pipe))?;
         Ok(catalogue)
+    }
+
+    fn set_operation(&self, model: &Model, problem: &mut Problem) -> Result {
+        let options = &self.options;
+        problem.set_guards(!options.no_guards);
+        let Some(mut terms) = options.energy_years.map(EnergyTerms::new) else { return Ok(()) };
+        terms.discount_rate = options.discount_rate.unwrap_or(terms.discount_rate);
+        terms.price_per_kwh = options.energy_price;
+        problem.set_energy_terms(Some(terms)).map_err(|error| {
+            Error::in_file(model.path(), error).with_hint("see --energy-years and --energy-price")
+        })
     }
 
     fn set_limits(&self, model: &Model, problem: &mut Problem) -> Result {

@@ -99,6 +99,8 @@ pub struct Outcome {
 struct Shared<'m> {
     search: Search<'m>,
     history: Vec<[f64; 2]>,
+    /// Whether the designs of the history keep the guards.
+    keeps_guards: bool,
     ending: Ending,
 }
 
@@ -186,7 +188,12 @@ fn search(
     let workers = workers.collect::<std::result::Result<Vec<_>, _>>()?;
 
     let coordinator = Coordinator {
-        shared: Mutex::new(Shared { search, history: Vec::new(), ending: Ending::Finished }),
+        shared: Mutex::new(Shared {
+            search,
+            history: Vec::new(),
+            keeps_guards: false,
+            ending: Ending::Finished,
+        }),
         exchanged: Condvar::new(),
         started,
         time_limit,
@@ -197,7 +204,7 @@ fn search(
     })?;
     let seconds = started.elapsed().as_secs_f64();
 
-    let Shared { search, history, ending } =
+    let Shared { search, history, ending, .. } =
         coordinator.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
     let front = search.front().map(|point| Point {
         cost: point.cost,
@@ -262,6 +269,11 @@ impl<'m> Coordinator<'_, 'm> {
     /// Keeps the history and the monitor up to date.
     fn observe(&self, shared: &mut Shared) {
         let elapsed = self.started.elapsed();
+        // A design that keeps the guards beats any cheaper one that does not.
+        if !shared.keeps_guards && shared.search.best().is_some() && shared.search.keeps_guards() {
+            shared.keeps_guards = true;
+            shared.history.clear();
+        }
         if let Some((_, verdict)) = shared.search.best()
             && verdict.is_feasible()
             && shared.history.last().is_none_or(|&[_, cost]| verdict.cost < cost)

@@ -1,5 +1,6 @@
 //! How a design stands: what the tables, the JSON and the report show.
 
+use super::review::Appraisal;
 use super::tally::{Tally, tally};
 use crate::error::{Result, Warning};
 use crate::model::names;
@@ -20,8 +21,12 @@ const MOST_LISTED: usize = 30;
 pub struct Summary {
     /// The option of each link; see [`Problem::option`].
     pub design: Vec<Size>,
-    /// The cost of the pipes being sized.
+    /// The capital cost and the energy cost together.
     pub cost: f64,
+    /// The cost of the pipes being sized.
+    pub capital_cost: f64,
+    /// The cautions on it, and the cost of its energy.
+    pub appraisal: Appraisal,
     /// Whether it keeps every limit.
     pub feasible: bool,
     /// Why the hydraulics have no solution. If that is in normal running, the figures cover the
@@ -116,9 +121,13 @@ impl Study {
             }
         }
         let feasible = failure.is_none() && !readings.iter().any(Reading::is_violated);
+        let (capital_cost, appraisal) =
+            (problem.cost(design) + self.unlisted_cost(), self.review(design)?);
         let mut summary = Summary {
             design: design.to_vec(),
-            cost: problem.cost(design) + self.unlisted_cost(),
+            cost: capital_cost + appraisal.energy_cost,
+            capital_cost,
+            appraisal,
             feasible,
             failure: failure.map(|(_, error)| error),
             failed_period: failure.map(|(period, _)| period).unwrap_or_default(),

@@ -8,6 +8,7 @@ mod numbers;
 mod pipes;
 mod scenarios;
 mod sheet;
+mod workbook;
 
 pub use catalogue::{Offer, catalogue, relinings};
 pub use pipes::{PipeTerms, actions, pipes};

@@ -54,6 +54,11 @@ fn is_grouped(text: &str, separator: char) -> bool {
     groups.next().is_some_and(is_first) && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
+/// Whether a point in a number could be taken to mark its thousands.
+pub(super) fn has_three_decimals(text: &str) -> bool {
+    text.contains('.') && is_grouped(text, '.')
+}
+
 /// The decimal mark, if the number can be read in only one way.
 fn certain_mark(text: &str) -> Option<char> {
     let last = text.chars().rfind(|character| matches!(character, '.' | ','))?;

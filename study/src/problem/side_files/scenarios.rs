@@ -84,8 +84,8 @@ pub fn consumers(model: &Model) -> Vec<Hydrant> {
 #[allow(dead_code)]
 pub fn read_hydrants(file: Option<&Source>, model: &Model) -> Result<(Vec<Hydrant>, Vec<Warning>)> {
     let Some(file) = file else { return Ok((consumers(model), Vec::new())) };
-    let document = Document::open(file, model.code_page())?;
-    Ok((hydrants(&document)?.junctions(model)?, document.warnings.take()))
+    let (hydrants, document) = Document::read(file, model.code_page(), hydrants)?;
+    Ok((hydrants.junctions(model)?, document.warnings.take()))
 }
 
 /// A state that a design must bear besides its daily running.

@@ -1,9 +1,10 @@
 //! CSV files as people save them: in any encoding, with any separator, below a title.
 
 use super::numbers::{self, DecimalMark};
+use super::workbook;
 use crate::error::{Error, Result, Warning};
 use crate::files::Source;
-use crate::model::{CodePage, code_page::guessed_encoding};
+use crate::model::{CodePage, code_page::guessed_encoding, names};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -14,6 +15,8 @@ const MAX_BYTES: usize = 16 << 20;
 
 /// How far down the header may be.
 const MAX_TITLE_LINES: usize = 100;
+/// How many unused columns a warning names.
+const MOST_UNUSED: usize = 10;
 
 /// The text of a side file, with `\n` for its line ends.
 pub struct Document {
@@ -21,6 +24,8 @@ pub struct Document {
     pub text: String,
     /// Whether its code page was neither marked nor given.
     is_guess: bool,
+    /// Whether it is a sheet of a workbook, and so has tabs between its cells.
+    is_sheet: bool,
     /// What its readers have warned of.
     pub warnings: RefCell<Vec<Warning>>,
 }
@@ -30,12 +35,54 @@ impl Document {
         Self::decode(source.path(), &source.read(MAX_BYTES)?, code_page)
     }
 
+    /// Gives `read` a text file, or the first sheet of a workbook in which it finds its header. The
+    /// document comes back too, for its warnings.
+    pub fn read<T>(
+        source: &Source,
+        code_page: CodePage,
+        read: impl Fn(&Self) -> Result<T>,
+    ) -> Result<(T, Self)> {
+        let (path, bytes) = (source.path(), source.read(MAX_BYTES)?);
+        let attempt = |document: Self| match read(&document) {
+            Ok(contents) => Ok((contents, document)),
+            Err(error) => Err(error.after(&document.warnings.take())),
+        };
+        if !bytes.starts_with(b"PK\x03\x04") {
+            return attempt(Self::decode(path, &bytes, code_page)?);
+        }
+        let sheets = workbook::sheets(&bytes).map_err(|reason| {
+            Error::in_file(
+                path,
+                format_args!("this is no .xlsx workbook that can be read: {reason}"),
+            )
+        })?;
+        let (count, mut result) =
+            (sheets.len(), Err(Error::in_file(path, "the workbook is empty")));
+        for (name, text) in sheets {
+            let chosen = format!("only the sheet `{name:.60}` is read, of {count}");
+            let warnings =
+                Vec::from_iter((count > 1).then(|| Warning::in_file(path, chosen))).into();
+            result = attempt(Self {
+                path: path.into(),
+                text,
+                is_guess: false,
+                is_sheet: true,
+                warnings,
+            });
+            // An error that names no line says that there is no header.
+            if result.as_ref().err().is_none_or(|error| error.line().is_some()) {
+                break;
+            }
+        }
+        result
+    }
+
     pub fn decode(path: &Path, bytes: &[u8], code_page: CodePage) -> Result<Self> {
         let wide = match bytes {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 return Err(Error::in_file(
                     path,
-                    "this is a workbook or an archive: save it as CSV",
+                    "this is a workbook or an archive: save it as text, or a table as CSV or .xlsx",
                 ));
             }
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -57,7 +104,13 @@ impl Document {
             return Err(Error::in_file(path, "this is binary data, not text"));
         }
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        Ok(Self { path: path.to_owned(), text, is_guess, warnings: RefCell::default() })
+        Ok(Self {
+            path: path.to_owned(),
+            text,
+            is_guess,
+            is_sheet: false,
+            warnings: RefCell::default(),
+        })
     }
 
     pub fn warn(&self, warning: Warning) {
@@ -110,6 +163,28 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = (usize, csv::Strin
     })
 }
 
+/// The length of the first line, or of the few that its quoted titles are wrapped over.
+fn record_length(text: &str, separator: u8) -> usize {
+    const MOST_LINES: usize = 30;
+    let mut ends = text.split_inclusive('\n').take(MOST_LINES).scan(0, |end, line| {
+        *end += line.len();
+        Some(*end)
+    });
+    let first = ends.next().unwrap_or(0);
+    let is_open = |end: &usize| text[..*end].matches('"').count() % 2 == 1;
+    let opens_title =
+        text[..first].rfind('"').is_some_and(|at| at == 0 || text.as_bytes()[at - 1] == separator);
+    if opens_title && is_open(&first) {
+        ends.find(|end| !is_open(end)).unwrap_or(first)
+    } else {
+        first
+    }
+}
+
+fn has(titles: &[&str], stem: &str) -> bool {
+    titles.iter().any(|title| plain(title).starts_with(&plain(stem)))
+}
+
 /// A table with a header.
 pub struct Sheet<'d> {
     document: &'d Document,
@@ -131,42 +206,7 @@ impl<'d> Sheet<'d> {
     /// The header is the first line that has a title starting with each of `stems`. `example` is a
     /// header to show if there is none.
     pub fn new(document: &'d Document, stems: &[&str], example: &str) -> Result<Self> {
-        let path = &document.path;
-        let mut body = document.text.as_str();
-        for (index, line) in body.split_inclusive('\n').take(MAX_TITLE_LINES).enumerate() {
-            body = &body[line.len()..];
-            // A CSV reader is dear to set up, so most lines should not need one.
-            if !stems.iter().all(|stem| plain(line).contains(&plain(stem))) {
-                continue;
-            }
-            for separator in b",;\t| ".iter().copied().filter(|it| line.as_bytes().contains(it)) {
-                let Some((_, titles)) = records(line, separator).next() else { continue };
-                // Blanks separate only titles like `cost_per_m`, not the words of a heading.
-                if (separator == b' ' && !line.contains('_')) || titles.len() < 2 {
-                    continue;
-                }
-                let has = |stem| titles.iter().any(|title| plain(title).starts_with(&plain(stem)));
-                if stems.iter().copied().all(has) {
-                    let header = titles.iter().map(str::to_owned).collect();
-                    let mark = records(body, separator).map(|(_, cells)| cells);
-                    let mark = DecimalMark::of(mark, separator);
-                    return Ok(Self {
-                        document,
-                        header,
-                        header_line: index + 1,
-                        body,
-                        separator,
-                        mark,
-                    });
-                }
-            }
-        }
-        let found = if document.text.trim().is_empty() {
-            "the file is empty"
-        } else {
-            "there is no header, or it lacks a column"
-        };
-        Err(Error::in_file(path, format_args!("{found}: it needs a line like `{example}`")))
+        Self::with_header(document, |titles| stems.iter().all(|stem| has(titles, stem)), example)
     }
 
     /// [`Sheet::new`], for a header with `stem` and any one of `others`.
@@ -176,9 +216,44 @@ impl<'d> Sheet<'d> {
         others: &[&str],
         example: &str,
     ) -> Result<Self> {
-        let mut sheets = others.iter().map(|other| Self::new(document, &[stem, other], example));
-        let first = sheets.next().expect("there is another stem");
-        first.or_else(|error| sheets.find_map(Result::ok).ok_or(error))
+        let is_header =
+            |titles: &[&str]| has(titles, stem) && others.iter().any(|other| has(titles, other));
+        Self::with_header(document, is_header, example)
+    }
+
+    /// [`Sheet::new`], for the first line whose titles satisfy `is_header`.
+    pub fn with_header(
+        document: &'d Document,
+        is_header: impl Fn(&[&str]) -> bool,
+        example: &str,
+    ) -> Result<Self> {
+        let path = &document.path;
+        let separators: &[u8] = if document.is_sheet { b"\t" } else { b"\t;,| " };
+        let mut rest = document.text.as_str();
+        for (index, line) in rest.split_inclusive('\n').take(MAX_TITLE_LINES).enumerate() {
+            for &separator in separators.iter().filter(|it| line.as_bytes().contains(it)) {
+                // Blanks separate only titles like `cost_per_m`, not the words of a heading.
+                if separator == b' ' && !line.contains('_') {
+                    continue;
+                }
+                let (head, body) = rest.split_at(record_length(rest, separator));
+                let Some((_, titles)) = records(head, separator).next() else { continue };
+                if titles.len() > 1 && is_header(&Vec::from_iter(&titles)) {
+                    let header = titles.iter().map(|title| title.replace('\n', " ")).collect();
+                    let header_line = index + head.lines().count();
+                    let mark = records(body, separator).map(|(_, cells)| cells);
+                    let mark = DecimalMark::of(mark, separator);
+                    return Ok(Self { document, header, header_line, body, separator, mark });
+                }
+            }
+            rest = &rest[line.len()..];
+        }
+        let found = if document.text.trim().is_empty() {
+            "the file is empty"
+        } else {
+            "there is no header, or it lacks a column"
+        };
+        Err(Error::in_file(path, format_args!("{found}: it needs a line like `{example}`")))
     }
 
     /// The titles as they are written.
@@ -186,7 +261,8 @@ impl<'d> Sheet<'d> {
         &self.header
     }
 
-    fn header_error(&self, message: impl Display) -> Error {
+    /// An error that names the file and the header's line.
+    pub fn header_error(&self, message: impl Display) -> Error {
         Error::at_line(&self.document.path, self.header_line, message)
     }
 
@@ -227,10 +303,13 @@ impl<'d> Sheet<'d> {
             .iter()
             .enumerate()
             .filter(|(column, title)| !title.is_empty() && is_unused(*column));
-        for (_, title) in unused.take(10) {
-            let message = format!("the column `{title}` is not used");
-            self.document.warn(Warning::at_line(&self.document.path, self.header_line, message));
-        }
+        let unused = Vec::from_iter(unused.map(|(_, title)| format!("`{title:.60}`")));
+        let message = match unused.len() {
+            0 => return,
+            1 => format!("the column {} is not used", unused[0]),
+            _ => format!("the columns {} are not used", names::list(unused.iter(), MOST_UNUSED)),
+        };
+        self.document.warn(Warning::at_line(&self.document.path, self.header_line, message));
     }
 
     /// The rows below the header, but for blank ones and `#` comments.
@@ -279,9 +358,18 @@ impl Row<'_> {
         Some(self.cell(column)).filter(|cell| !cell.is_empty()).ok_or_else(missing)
     }
 
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter()
+    }
+
     pub fn number(&self, column: usize) -> Result<f64> {
-        let (cell, title) = (self.text(column)?, &self.sheet.header[column]);
-        numbers::parse(cell, self.sheet.mark)
+        self.number_in(column, self.text(column)?)
+    }
+
+    /// The number that a part of a cell is.
+    pub fn number_in(&self, column: usize, part: &str) -> Result<f64> {
+        let (cell, title) = (self.cell(column), &self.sheet.header[column]);
+        numbers::parse(part, self.sheet.mark)
             .map_err(|reason| self.error(format_args!("{title} `{cell:.40}` {reason}")))
     }
 
