@@ -124,3 +124,39 @@ fn a_design_of_another_network_is_an_error() -> Result {
     assert!(study.save_design(folder.path().join("a.csv"), &[]).is_err());
     Ok(())
 }
+
+#[test]
+fn a_workbook_is_read_from_its_first_sheet_with_a_header() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    workbook.add_worksheet().write(0, 0, "Prices for the year").unwrap();
+    let sheet = workbook.add_worksheet().set_name("PE").unwrap();
+    sheet.write_row(2, 1, ["Bore,\nmm", "C", "Price / m"]).unwrap();
+    sheet.write_row(3, 1, [110.2, 145.0, 1.125]).unwrap();
+    sheet.write_row(5, 1, ["156,5", "130", "2,5"]).unwrap();
+    let file = Source::bytes("list.xlsx", workbook.save_to_buffer().unwrap());
+
+    let model = Model::open(VILLAGE).unwrap();
+    let options = Options::default().with("catalogue", file).unwrap();
+    let study = Study::new(&model, &options.problem).unwrap();
+    let types = study.problem().catalogue().sizes().map(|(_, it)| (it.diameter_m, it.cost_per_m));
+    assert_eq!(Vec::from_iter(types), [(110.2 / 1e3, 1.125), (0.1565, 2.5)]);
+    assert!(study.warnings()[0].message.contains("only the sheet `PE`"));
+}
+
+#[test]
+fn the_threads_have_no_say_in_the_check_of_many_scenarios() {
+    let junctions = String::from_iter((0..100).map(|it| format!("J{it} {} 0.2\n", it % 7)));
+    let ring = (0..100).map(|it| format!("P{it} J{it} J{} 50 150 130\n", (it + 1) % 100));
+    let text = format!(
+        "[JUNCTIONS]\n{junctions}[RESERVOIRS]\nR 50\n[PIPES]\nM R J0 50 300 130\n{}[OPTIONS]\nUNITS LPS",
+        String::from_iter(ring)
+    );
+    let model = Model::open(Source::bytes("ring.inp", text)).unwrap();
+    let options = Options::default().with("fire-flow", "40lps").unwrap();
+    let study = Study::new(&model, &options.with("outages", "all").unwrap().problem).unwrap();
+    let design = study.file_design().unwrap();
+    let [one, three] = [1, 3].map(|threads| study.evaluate_on(&design, threads).unwrap());
+    assert_eq!(format!("{one:?}"), format!("{three:?}"));
+    let judged = one.scenarios.iter().filter(|scenario| scenario.tightest.is_some());
+    assert_eq!((judged.count(), one.scenarios[100].cut_off), (200, 100));
+}

@@ -1,6 +1,10 @@
 //! `optimize` and `evaluate`.
 
+mod cases;
+mod existing;
 mod problem_file;
+mod pumped;
+mod scenarios;
 
 use crate::support::{Run, Scratch};
 use serde_json::Value;

@@ -44,6 +44,46 @@ fn a_catalogue_reads_alike_however_it_was_saved() {
 }
 
 #[test]
+fn a_suppliers_list_gives_the_same_pipes_and_says_its_guesses_in_one_line() {
+    let pipes = |run: &Run| {
+        let (mut judged, mut sizes) = (run.json(), Vec::new());
+        for size in judged["sizes"].as_array_mut().unwrap() {
+            sizes.push(["diameter_mm", "roughness", "cost"].map(|field| size[field].take()));
+        }
+        sizes
+    };
+    let judge = |contents: &str| {
+        let scratch = Scratch::new();
+        scratch.write("side.csv", contents);
+        scratch.run("evaluate village.inp --catalogue side.csv --json").succeeded()
+    };
+    let clean = pipes(&judge(CATALOGUE));
+    for (contents, said) in [
+        (
+            "Price list, all sizes\nOD (mm),Wall,C factor,Rate (Rs/m)\n\
+             125,7.4,145,Rs. 45.5\n170,7,130,78\n274,8,130,1137.5",
+            "`OD (mm)` less twice `Wall` as the inside diameter",
+        ),
+        (
+            "Size,SDR,C,Price per 6 m\nmm,,,EUR\n137.75,SDR 10,145,273\n195,10,130,468\n322.5,10,130,6825",
+            "`Price per 6 m` as the price of 6 m",
+        ),
+        (
+            "\"Inside\ndiameter\";Hazen-Williams C;€/m\nPE 100\n11,02 cm;145;45,5 €\n\
+             Iron\n156 mm;130;78\n258 mm;130;1137,5\nPrices exclude VAT",
+            "on lines 3, 5, 8",
+        ),
+        (&CATALOGUE.replace("_mm", ""), "`diameter` in mm"),
+        (&format!("{CATALOGUE}Total,,1261"), "skipped a total, heading or note on line 5"),
+        (&format!("{CATALOGUE}524.2,405,1261"), "skipped a total, heading or note on line 5"),
+    ] {
+        let run = judge(contents).said(0, said);
+        assert_eq!((pipes(&run), run.stderr.lines().count()), (clean.clone(), 1), "{}", run.stderr);
+    }
+    judge(&CATALOGUE.replace("diameter_mm", "DN")).said(0, "`DN` is a nominal size");
+}
+
+#[test]
 fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
     let header = "diameter_mm;roughness;cost_per_m\n";
     let case = "case,node,flow_lps,min_pressure_m\n";
@@ -61,7 +101,11 @@ fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
             format!("{CATALOGUE}300,5,130,9"),
             "line 5: there are more cells than columns",
         ),
-        ("catalogue", CATALOGUE.replace("_mm", ""), "no column `diameter_mm` or `diameter_in`"),
+        ("catalogue", "diameter,roughness,cost_per_m\n24,130,5".into(), "in mm or in inches"),
+        ("catalogue", "diameter_mm,cost_per_m\n100,5".into(), "--roughness gives one"),
+        ("catalogue", "diameter_mm,C,Price each\n100,130,5".into(), "price of a known length"),
+        ("catalogue", "OD mm,Wall,C,$/m\n20,10,130,5".into(), "line 2: the wall must be"),
+        ("catalogue", format!("{header}100;130;5k"), "line 2: cost_per_m `5k` is not a number"),
         ("catalogue", "100,130,5".into(), "there is no header"),
         ("catalogue", "<!DOCTYPE html>".into(), "HTML page"),
         ("catalogue", "PK\x03\x04".into(), "workbook"),
@@ -77,11 +121,7 @@ fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
         ),
         ("fixed", "P1\n\nP99".into(), "line 3: `P99`"),
         ("groups", "pipe,group\nP1,a\nP1,b".into(), "line 3: `P1`: it is on line 2"),
-        (
-            "load-cases",
-            format!("{case}a,Mill,5,10\na,Ford,5,12"),
-            "line 3: `Ford`: case `a` already has",
-        ),
+        ("load-cases", format!("{case}a,Mill,5,10\na,Ford,5,12"), "line 3: case `a` already has"),
     ] {
         evaluate(flag, contents).said(2, said);
     }
