@@ -1,6 +1,7 @@
 //! Where a design goes: to files, and to standard output.
 
 use crate::console::{note, print_text, warn_all};
+use crate::schedule_flags::ScheduleFlags;
 use hydrogen_study::files::{check_destinations, save_text};
 use hydrogen_study::{Format, Record, Result, Study, Summary};
 use std::path::{Path, PathBuf};
@@ -16,9 +17,12 @@ pub struct DesignOutputs {
     #[arg(long, value_name = "F.csv")]
     csv: Option<PathBuf>,
 
-    /// Write a page with a map, the tightest limits and the bill of materials
+    /// Write a page with the criteria, a map, grade lines and the works
     #[arg(long, value_name = "F.html")]
     report: Option<PathBuf>,
+
+    #[command(flatten)]
+    tables: ScheduleFlags,
 
     /// Print JSON, in metric units
     #[arg(long)]
@@ -31,23 +35,26 @@ impl DesignOutputs {
         self.output.as_deref().map(Format::of).transpose()?;
         let others = self.csv.as_deref().into_iter().chain(self.report.as_deref());
         check_destinations([network], others.clone())?;
-        check_destinations(inputs, others.chain(self.output.as_deref()))
+        let outputs = others.chain(self.output.as_deref());
+        check_destinations(inputs.clone(), outputs.clone())?;
+        self.tables.check(inputs.into_iter().chain([network]).chain(outputs))
     }
 
-    /// Saves a design if it is feasible, and reports and prints it in any case.
+    /// Saves a design if it is feasible, and reports, tabulates and prints it in any case.
     pub fn deliver(&self, study: &Study, summary: &Summary, search: Option<&Record>) -> Result {
         let saved = self.save(study, summary);
         let reported = self
             .report
             .iter()
             .try_for_each(|path| save_text(path, &study.design_report(summary, search)));
+        let tabulated = self.tables.deliver(|| study.schedule(summary));
         let printed = print_text(&if self.json {
             study.design_json(summary, search)
         } else {
             let has_file = self.output.is_some() || self.csv.is_some();
             study.design_text(summary, search, summary.feasible && (!has_file || saved.is_err()))
         });
-        saved.and(reported).and(printed)
+        saved.and(reported).and(tabulated).and(printed)
     }
 
     fn save(&self, study: &Study, summary: &Summary) -> Result {

@@ -6,7 +6,6 @@ mod design_outputs;
 mod flags;
 mod interrupt;
 mod progress;
-#[allow(dead_code)]
 mod schedule_flags;
 
 use clap::Parser;

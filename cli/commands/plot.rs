@@ -3,7 +3,7 @@
 use crate::console::warn_all;
 use crate::flags::NetworkArguments;
 use hydrogen_study::files::{check_destinations, save_text};
-use hydrogen_study::{Error, PlotOptions, Result, units};
+use hydrogen_study::{Error, Model, PlotOptions, Result, units};
 use std::path::PathBuf;
 
 /// Draw a network as an SVG map, with a legend and a scale
@@ -15,6 +15,10 @@ pub struct Arguments {
     /// What to colour by: either, or both with a comma between them
     #[arg(long, alias = "color", value_name = "QUANTITY", value_delimiter = ',')]
     colour: Vec<Quantity>,
+
+    /// Colour the pipes that differ from this network's, and leave the rest grey
+    #[arg(long, value_name = "OLD.inp")]
+    changes_from: Option<PathBuf>,
 
     /// Replaces the file's duration for the pressures; 0 is the snapshot at time zero
     #[arg(long, value_name = "HOURS", value_parser = units::duration_s, allow_hyphen_values = true)]
@@ -56,7 +60,10 @@ pub fn run(arguments: &Arguments) -> Result {
     if arguments.duration.is_some() && !wants(Quantity::Pressure) {
         return Err(Error::input("--duration needs --colour pressure"));
     }
-    check_destinations([&*arguments.network.path], [output])?;
+    check_destinations(
+        arguments.changes_from.as_deref().into_iter().chain([&*arguments.network.path]),
+        [output],
+    )?;
     let mut options = PlotOptions::default();
     (options.diameters, options.pressures) = (wants(Quantity::Diameter), wants(Quantity::Pressure));
     options.labels = arguments.labels.map(|labels| match labels {
@@ -64,7 +71,11 @@ pub fn run(arguments: &Arguments) -> Result {
         Labels::All => hydrogen_study::Labels::All,
     });
     options.title = arguments.title.clone();
-    let plot = arguments.network.open_for(arguments.duration)?.plot(&options)?;
+    let model = arguments.network.open_for(arguments.duration)?;
+    let plot = match &arguments.changes_from {
+        Some(path) => model.plot_changes(&Model::open_in(path, model.code_page())?, &options)?,
+        None => model.plot(&options)?,
+    };
     warn_all(&plot.warnings);
     save_text(output, &plot.svg)
 }

@@ -2,6 +2,7 @@
 
 use crate::console::{print, warn_all};
 use crate::flags::NetworkArguments;
+use crate::schedule_flags::ScheduleFlags;
 use hydrogen_study::{Result, Simulation, units};
 
 /// Solve a network's heads and flows over its duration
@@ -14,13 +15,18 @@ pub struct Arguments {
     #[arg(long, value_name = "HOURS", value_parser = units::duration_s, allow_hyphen_values = true)]
     duration: Option<u32>,
 
+    #[command(flatten)]
+    tables: ScheduleFlags,
+
     /// Print JSON, in metric units
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    let mut simulation = arguments.network.open_for(arguments.duration)?.simulate()?;
+    arguments.tables.check([&*arguments.network.path])?;
+    let model = arguments.network.open_for(arguments.duration)?;
+    let mut simulation = model.simulate()?;
     let advance = |simulation: &mut Simulation| {
         let next = simulation.advance();
         warn_all(simulation.take_warnings());
@@ -47,5 +53,6 @@ pub fn run(arguments: &Arguments) -> Result {
             (false, _) => Ok(()),
         }
     })?;
-    next.map(drop)
+    next?;
+    arguments.tables.deliver(|| model.schedule())
 }

@@ -1,5 +1,6 @@
 //! Results for people and programs: text, JSON, files of designs, maps and the report.
 
+mod criteria;
 mod design;
 mod design_files;
 mod front;
@@ -9,4 +10,5 @@ pub(crate) mod map;
 pub(crate) mod report;
 #[allow(dead_code)]
 pub(crate) mod schedule;
+mod survey;
 mod tables;

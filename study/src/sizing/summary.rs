@@ -40,6 +40,8 @@ pub struct Summary {
     pub pressures_m: Vec<Option<f64>>,
     /// By node: the lowest pressure head with the scenarios, and when.
     pub least_pressures_m: Vec<Option<(f64, Period)>>,
+    /// By node: the same for the greatest.
+    pub greatest_pressures_m: Vec<Option<(f64, Period)>>,
     /// By node: the least margin to any of its limits.
     pub margins_m: Vec<Option<f64>>,
     /// By link: the greatest velocity in it or its parallel main, scenarios apart.
@@ -134,6 +136,7 @@ impl Study {
             resilience: feasible.then(|| resilience.unwrap_or(0.0)),
             pressures_m: nodes.iter().map(|node| node.normal_m).collect(),
             least_pressures_m: nodes.iter().map(|node| node.least_m).collect(),
+            greatest_pressures_m: nodes.iter().map(|node| node.greatest_m).collect(),
             margins_m,
             velocities_ms: links.iter().map(|link| link.normal_ms).collect(),
             scenario_velocities_ms: links.iter().map(|link| link.scenario_ms).collect(),

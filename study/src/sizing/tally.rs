@@ -39,6 +39,7 @@ pub(super) struct Tally {
 pub(super) struct NodeExtremes {
     pub normal_m: Option<f64>,
     pub least_m: Option<(f64, Period)>,
+    pub greatest_m: Option<(f64, Period)>,
     pub is_excused: bool,
 }
 
@@ -99,9 +100,12 @@ impl WorstReadings {
 }
 
 impl NodeExtremes {
-    fn lower(&mut self, new: (f64, Period)) {
+    fn widen(&mut self, new: (f64, Period)) {
         if self.least_m.is_none_or(|old| is_lower(new, old)) {
             self.least_m = Some(new);
+        }
+        if self.greatest_m.is_none_or(|old| is_lower((-new.0, new.1), (-old.0, old.1))) {
+            self.greatest_m = Some(new);
         }
     }
 }
@@ -177,7 +181,7 @@ impl Tally {
                 cut_off += usize::from(is_supplied[index]);
                 continue;
             };
-            node.lower((pressure_m, period));
+            node.widen((pressure_m, period));
             if period.is_normal() {
                 node.normal_m = lesser(node.normal_m, Some(pressure_m));
             }
@@ -214,7 +218,7 @@ impl Tally {
     fn merge(&mut self, other: Self) {
         other.worst.into_readings().into_iter().for_each(|reading| self.worst.add(reading));
         for (own, other) in self.nodes.iter_mut().zip(other.nodes) {
-            other.least_m.into_iter().for_each(|least| own.lower(least));
+            other.least_m.into_iter().chain(other.greatest_m).for_each(|it| own.widen(it));
             own.normal_m = lesser(own.normal_m, other.normal_m);
             own.is_excused |= other.is_excused;
         }

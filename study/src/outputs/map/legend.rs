@@ -1,6 +1,6 @@
 //! Sorts values into classes, and gives each class its colour and its line in a legend.
 //!
-//! Both colour ramps change steadily in lightness, so that they can be read in grey print and
+//! The colour ramps change steadily in lightness, so that they can be read in grey print and
 //! with any kind of colour blindness.
 
 use serde::Serialize;
@@ -9,6 +9,9 @@ use serde::Serialize;
 const COOL: [u32; 5] = [0x4f_b9_9a, 0x25_9f_c2, 0x2b_69_bd, 0x5a_2f_a0, 0x2a_0b_3d];
 /// From the lowest pressure, which should catch the eye, to the highest.
 const WARM: [u32; 5] = [0x8f_10_2b, 0xd9_3a_26, 0xf5_85_2f, 0xf7_b9_48, 0xf0_e0_8c];
+/// From a limit that is only just kept to one that is far away.
+const SPARE: [u32; 3] = [0xf0_8a_1f, 0xf9_d0_62, 0xfb_f8_e6];
+const MISSED_COLOUR: &str = "#a50f2d";
 /// From just enough to plenty.
 const AMPLE: [u32; 2] = [0xa9_d3_ee, 0x2b_69_bd];
 /// Darker than any of [`WARM`], and of another hue.
@@ -30,7 +33,6 @@ pub struct Class {
     /// The width of a pipe's line, relative to the thinnest.
     pub weight: f64,
     /// The lowest value of the class. The first class also takes all below.
-    #[serde(skip)]
     from: f64,
 }
 
@@ -106,13 +108,16 @@ impl Legend {
     }
 
     /// The bands below, between and above some rising limits.
-    pub fn bands(title: String, limits: &[f64]) -> Self {
+    pub fn rising(title: String, limits: &[f64]) -> Self {
         let below = limits.first().map(|&limit| (f64::MIN, format!("below {}", number(limit))));
-        let others = limits.iter().enumerate().map(|(index, &from)| match limits.get(index + 1) {
-            Some(&to) => (from, format!("{} to {}", number(from), number(to))),
-            None => (from, format!("{} or more", number(from))),
-        });
-        Self::new(title, below.into_iter().chain(others).collect(), &WARM)
+        Self::new(title, below.into_iter().chain(bands_from(limits)).collect(), &COOL)
+    }
+
+    /// For margins, in bands from each of some rising limits. Only those below the first are red.
+    pub fn of_margins(title: String, limits: &[f64]) -> Self {
+        let mut legend = Self::new(title, bands_from(limits).collect(), &SPARE);
+        legend.classes.insert(0, Class::new(f64::MIN, "limit missed".into(), MISSED_COLOUR, 1.0));
+        legend
     }
 
     fn new(title: String, classes: Vec<(f64, String)>, ramp: &[u32]) -> Self {
@@ -125,9 +130,23 @@ impl Legend {
         Self { title, classes: classes.collect() }
     }
 
+    /// The same classes, all heavier, after one that is to recede behind them.
+    pub fn after(mut self, (label, colour, weight): (&str, &str, f64)) -> Self {
+        self.classes.iter_mut().for_each(|class| class.weight += 1.0);
+        self.classes.insert(0, Class::new(f64::MIN, label.into(), colour, weight));
+        self
+    }
+
     pub fn class_of(&self, value: f64) -> usize {
         self.classes.partition_point(|class| class.from <= value).saturating_sub(1)
     }
+}
+
+fn bands_from(limits: &[f64]) -> impl Iterator<Item = (f64, String)> {
+    limits.iter().enumerate().map(|(index, &from)| match limits.get(index + 1) {
+        Some(&to) => (from, format!("{} to {}", number(from), number(to))),
+        None => (from, format!("{} or more", number(from))),
+    })
 }
 
 /// Where each of some equal bands between round numbers begins, and its label. The outer ones

@@ -1,5 +1,6 @@
 //! The geometry and colours of a network's map, which `plot` and the HTML report share.
 
+pub mod changes;
 mod layout;
 pub mod legend;
 pub mod plot;

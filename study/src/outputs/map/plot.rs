@@ -1,15 +1,16 @@
 //! A network's map as an SVG document.
 
-use super::Map;
 use super::legend::Legend;
 use super::svg::{Colouring, Figure};
+use super::{Map, changes};
 use crate::error::{Error, Result, Warning};
 use crate::files::block;
 use crate::model::Model;
 use crate::text::clock;
 use crate::units::Units;
 use hydrogen_core::hydraulics::Simulation;
-use hydrogen_core::network::{Link, LinkStatus};
+use hydrogen_core::network::LinkStatus;
+use hydrogen_core::sizing::PipeAction;
 
 /// What a map shows.
 #[derive(Clone, Debug, Default)]
@@ -48,6 +49,40 @@ pub struct Plot {
 impl Model {
     /// Draws the network, with a legend and a scale.
     pub fn plot(&self, options: &PlotOptions) -> Result<Plot> {
+        self.draw(options, options.diameters.then(|| by_diameter(self, |_| true)))
+    }
+
+    /// [`Model::plot`], with the pipes that are as in `before` in grey. The others are coloured by how
+    /// they differ, or by their diameter if the options ask for that.
+    pub fn plot_changes(&self, before: &Model, options: &PlotOptions) -> Result<Plot> {
+        let actions = changes::between(before, self);
+        let is_kept = |link: usize| actions[link] == Some(PipeAction::Keep);
+        let pipes = if options.diameters {
+            let Colouring { legend, classes } = by_diameter(self, |link| !is_kept(link));
+            let classes = classes.iter().enumerate().map(|(link, class)| {
+                if is_kept(link) { Some(0) } else { class.map(|class| class + 1) }
+            });
+            Colouring { legend: legend.after(changes::KEPT), classes: classes.collect() }
+        } else {
+            let classes = actions.iter().map(|&action| changes::class_of(action?));
+            Colouring { legend: changes::legend("Changes"), classes: classes.collect() }
+        };
+        let mut plot = self.draw(options, Some(pipes))?;
+        let old_links = 0..before.network().links().len();
+        let gone = old_links.filter(|&link| {
+            before.network().links()[link].kind.is_pipe()
+                && self.find_link(&before.link_id(link)).is_none()
+        });
+        plot.warnings.extend(before.name_pipes(gone).map(|pipes| {
+            Warning::in_file(
+                before.path(),
+                format_args!("only in this file, and so not drawn: {pipes}"),
+            )
+        }));
+        Ok(plot)
+    }
+
+    fn draw(&self, options: &PlotOptions, pipes: Option<Colouring>) -> Result<Plot> {
         let mut warnings = Vec::new();
         let nodes = self.network().nodes();
         let labelled = (0..nodes.len()).filter(|&node| match options.labels {
@@ -59,7 +94,7 @@ impl Model {
             network: self.network(),
             map: &Map::of(self.network()),
             title: options.title.as_deref(),
-            pipes: options.diameters.then(|| by_diameter(self)),
+            pipes,
             junctions: options.pressures.then(|| by_pressure(self, &mut warnings)).transpose()?,
             labels: labelled.map(|node| (node, self.node_id(node).into_owned())).collect(),
         };
@@ -67,13 +102,12 @@ impl Model {
     }
 }
 
-fn by_diameter(model: &Model) -> Colouring {
+fn by_diameter(model: &Model, is_wanted: impl Fn(usize) -> bool) -> Colouring {
     let unit = Units::of(model.network().options()).diameter;
-    let diameter = |link: &Link| {
+    let diameters = model.network().links().iter().enumerate().map(|(index, link)| {
         let is_open_pipe = link.kind.is_pipe() && link.status != LinkStatus::Closed;
-        is_open_pipe.then_some(link.diameter_m / unit.size)
-    };
-    let diameters = model.network().links().iter().map(diameter);
+        (is_open_pipe && is_wanted(index)).then_some(link.diameter_m / unit.size)
+    });
     Colouring::new(Legend::of_diameters(diameters.clone().flatten(), unit.name), diameters)
 }
 

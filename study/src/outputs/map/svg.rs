@@ -277,9 +277,10 @@ impl Figure<'_> {
             Sample::Line { colour, width: weight * self.line_width().max(1.6), is_dashed }
         };
         let mut lines = Vec::new();
-        if let Some(Colouring { legend, .. }) = &self.pipes {
+        if let Some(Colouring { legend, classes }) = &self.pipes {
             lines.push((Sample::Heading, &*legend.title));
-            let classes = legend.classes.iter().enumerate();
+            let classes =
+                legend.classes.iter().enumerate().filter(|it| classes.contains(&Some(it.0)));
             lines.extend(classes.map(|(index, class)| (line(Some(index), false), &*class.label)));
             lines.push((Sample::Nothing, ""));
         }

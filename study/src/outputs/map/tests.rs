@@ -93,7 +93,13 @@ fn every_value_falls_in_the_class_that_names_it() {
     let pressures = (0..200).map(|step| 31.0 + f64::from(step) / 10.0).chain([-900.04]);
     let bands = Legend::of_pressures(String::new(), pressures);
     let labels = [-900.04, 40.0, 50.9].map(|value| label(&bands, value));
-    assert_eq!(labels, ["-900.1 to 35", "40 to 45", "50 to 51"]);
+    assert_eq!(labels, ["negative, to -900.1", "40 to 45", "50 to 51"]);
+    let near_zero = Legend::of_pressures(String::new(), [-0.5, -1e-9, 0.3, 80.0].into_iter());
+    let labels = [-0.5, -1e-9, 0.3].map(|value| label(&near_zero, value));
+    assert_eq!(labels, ["negative, to -0.5", "0 to 20", "0 to 20"]);
+    let flows =
+        Legend::against_limit(String::new(), [3.0, 29.99, 30.0, 95.0].into_iter(), Some(30.0));
+    assert_eq!([29.99, 30.0].map(|value| label(&flows, value)), ["20 to 30", "30 to 40"]);
     assert!(Legend::of_pressures(String::new(), [].into_iter()).classes.is_empty());
     let alike = Legend::of_pressures(String::new(), [30.0, 30.0].into_iter());
     assert_eq!((alike.classes.len(), label(&alike, 30.0)), (1, "30 to 30.1".into()));

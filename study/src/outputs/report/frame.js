@@ -1,5 +1,7 @@
 // What every page has: its heading, the map with its tools and legends, the criteria and cautions.
 
+const FIRST_CAUTIONS = 6;
+
 const data = JSON.parse(byId("data").textContent);
 const nodes = data.drawing.nodes.map(([id, kind, at]) => ({ id, kind, at }));
 const links = data.drawing.links.map(([id, kind, ends, bends]) => ({ id, kind, ends, bends }));
@@ -87,9 +89,16 @@ function drawFacts(id, rows) {
   byId(`${id}-card`).hidden = !rows.length;
 }
 
-/** Each caution is its message and its element, if it has one. */
+/** Each caution is its message and its element, if it has one. The first come first on the page. */
 function drawCautions(map, cautions) {
-  byId("cautions").replaceChildren(...cautions.map(([message, element]) =>
-    pickable(html("li", {}, capitalised(message)), element && (() => map.focus(element)))));
+  const items = (some) => some.map(([message, element]) =>
+    pickable(html("li", {}, capitalised(message)), element && (() => map.focus(element))));
+  const shown = cautions.length <= FIRST_CAUTIONS + 1 ? cautions.length : FIRST_CAUTIONS;
+  const rest = cautions.slice(shown);
+  const list = html("ul", {}, ...items(rest.slice(0, MORE_ROWS)));
+  byId("cautions").replaceChildren(
+    html("ul", {}, ...items(cautions.slice(0, shown))),
+    rest.length ? html("details", {}, html("summary", {}, `and ${fixed(rest.length, 0)} more`), list) : "",
+  );
   byId("cautions-card").hidden = !cautions.length;
 }

@@ -1,97 +1,64 @@
-// Fills the page from the data that mod.rs embeds. Quantities arrive in the network file's units.
+// Fills the page of a design from the data that data.rs embeds, and answers the reader.
 
-const { units } = data;
-const sizedCount = data.links.filter((link) => link.isSized).length;
-/** The design on show. */
-let design;
-
-const quantity = (value, decimals, unit) => `${fixed(value, decimals)} ${unit}`;
-
-/** The catalogue size of a sized pipe, a fixed link's own, or nothing for a pipe left unbuilt. */
-function sizeOf(link) {
-  return data.links[link].isSized ? data.sizes[design.sizes[link]] : data.links[link];
-}
-
-function describeNode(node) {
-  const { id, kind, elevation } = data.nodes[node];
-  const [pressure, margin] = [design.pressures[node], design.margins[node]];
-  const lowest = pressure === null ? "none" : quantity(pressure, 2, units.pressure);
-  return [`${kind} ${id}`, [
-    [kind === "Reservoir" ? "Head" : "Elevation", quantity(elevation, 2, units.length)],
-    kind === "Junction" && ["Lowest pressure", lowest],
-    margin !== null && ["Margin", quantity(margin, 3, units.pressure)],
-  ]];
-}
-
-function describeLink(link) {
-  const { id, kind, ends, length, isSized } = data.links[link];
-  const size = sizeOf(link);
-  const hasBore = size && kind !== "Pump";
-  return [`${kind} ${id}`, [
-    ["Nodes", ends.map((node) => data.nodes[node].id).join(" – ")],
-    kind === "Pipe" && ["Length", quantity(length, 1, units.length)],
-    size?.name && ["Type", size.name],
-    hasBore && ["Diameter", `${size.diameter} ${units.diameter}${isSized ? "" : ", fixed"}`],
-    hasBore && ["Greatest velocity", quantity(design.velocities[link], 2, units.velocity)],
-    isSized && ["Cost", size ? money(size.price * length) : "not built"],
-  ]];
-}
+/** Below this share of kept pipes, a map is about the new ones alone. */
+const MOSTLY_NEW = 0.25;
 
 const map = openMap(({ node, link }) => (node === undefined ? describeLink(link) : describeNode(node)));
 
-/** Fills a table and returns the rows of its body. Columns of figures are set flush right. */
-function drawTable(table, { rows: [header, ...rows] }) {
-  const isNumeric = header.map((_, column) => rows.every((row) => /^[-+]?\d|^-?$/.test(row[column])));
-  const row = (tag, cells) => html("tr", {}, ...cells.map((text, column) =>
-    html(tag, { class: column > 0 && isNumeric[column] ? "number" : "" }, text)));
-  const body = rows.map((cells) => row("td", cells));
-  table.replaceChildren(html("thead", {}, row("th", header)), html("tbody", {}, ...body));
-  return body;
+/** Changes some of `view`, and redraws what depends on it. */
+function show(changes) {
+  Object.assign(view, changes);
+  // The worst of all conditions is known only for the design.
+  if (view.isBefore && !view.condition) Object.assign(view, changes.isBefore ? { condition: conditions[0] } : { isBefore: false });
+  const pipes = PIPE_COLOURINGS[view.pipes][1]();
+  const classes = nodes.map((_, node) => classOf(legends.margins, marginOf(node)));
+  const { draws = [], closures = [] } = view.condition ?? {};
+  map.flagged = [...draws.map((node) => ({ node })), ...closures.map((link) => ({ link }))];
+  map.route = drawProfile(view.junction ?? tightestJunction(), pipes);
+  colourMap(map, { pipes, junctions: { legend: legends.margins, classes, none: "no limit or cut off" } });
+
+  const ring = svg("circle", { r: 6.5, fill: "none", stroke: FLAG, "stroke-width": 2.5 });
+  byId("view-legend").replaceChildren(
+    map.flagged.length ? legendLine(ring, draws.length ? "extra flow" : "out of service") : "",
+    map.route.length ? legendLine(lineSample(ROUTE, 11), "route of grade line") : "",
+  );
+  byId("condition").value = conditions.indexOf(view.condition);
+  byId("pipe-colours").value = view.pipes;
+  byId("before").ariaPressed = view.isBefore;
+  byId("after").ariaPressed = !view.isBefore;
+  const when = hasBefore ? `${view.isBefore ? "before" : "after"} the work, ` : "";
+  byId("view-name").textContent = capitalised(when + conditionName());
 }
 
-function drawLimits() {
-  drawTable(byId("limits"), design.limits).forEach((row, index) => {
-    const [element, isMissed] = design.tightest[index];
-    row.classList.toggle("bad", isMissed);
-    if (!element) return;
-    filled(row, { tabindex: 0, title: "Show on the map" }, []);
-    row.addEventListener("click", () => map.focus(element));
-    row.addEventListener("keydown", ({ key }) => key === "Enter" && map.focus(element));
-  });
+/** Shows an element in the condition of a scenario, or of normal running, if the page holds that. */
+function showPlace(element, scenario) {
+  show({ condition: conditionOf(scenario), isBefore: false });
+  if (element) map.focus(element);
 }
 
-function drawBill() {
-  const dearest = Math.max(...design.costs.map(([, cost]) => cost)) || 1;
-  const rows = drawTable(byId("bill"), design.bill);
-  design.costs.forEach(([size, cost], index) => {
-    const colour = data.diameters.classes[data.sizes[size]?.class]?.colour ?? FAINT;
-    const bar = html("div", { style: `width: ${(100 * cost) / dearest}%; background: ${colour}` });
-    rows[index].append(html("td", { class: "share" }, bar));
-  });
-  byId("bill").tHead.rows[0].append(html("th", {}));
-  const totals = [fixed(sizedCount, 0), fixed(design.length, 1), fixed(design.cost, 2)];
-  const label = html("td", { colspan: design.bill.rows[0].length - totals.length }, "Total");
-  const cells = totals.map((total) => html("td", { class: "number" }, total));
-  byId("bill").append(html("tfoot", {}, html("tr", {}, label, ...cells)));
+function drawFigures() {
+  const { cost, energyCost, feasible, resilience, margins } = view.design;
+  const leastMargin = margins.reduce((least, margin) => Math.min(least, margin ?? Infinity), Infinity);
+  const worked = [...links.keys()].filter((link) => workOf(link)?.diameter);
+  const length = worked.reduce((sum, link) => sum + data.lengths[link], 0);
+  byId("figures").replaceChildren(...terms([
+    ["Cost", money(cost)],
+    energyCost > 0 && ["Of which energy", money(energyCost)],
+    feasible ? ["Limits", "all met", "good"] : ["Limits", "not met", "bad"],
+    leastMargin < Infinity && ["Least pressure margin", quantity(leastMargin, 3, units.pressure)],
+    resilience !== null && ["Resilience", fixed(resilience, 3)],
+    ["Pipes with work", fixed(worked.length, 0)],
+    ["Their length", quantity(length, 0, units.length)],
+  ]));
 }
 
 function showDesign(index) {
-  design = data.designs[index];
-  const margins = design.margins.filter((margin) => margin !== null);
-  const leastMargin = margins.reduce((a, b) => Math.min(a, b), Infinity);
-  byId("figures").replaceChildren(...terms([
-    ["Cost", money(design.cost)],
-    design.feasible ? ["Limits", "all met", "good"] : ["Limits", "not met", "bad"],
-    margins.length && ["Least pressure margin", quantity(leastMargin, 3, units.pressure)],
-    design.resilience !== null && ["Resilience", fixed(design.resilience, 3)],
-    ["Pipes sized", fixed(sizedCount, 0)],
-  ]));
-  colourMap(map, {
-    pipes: { legend: data.diameters, classes: links.map((_, link) => sizeOf(link)?.class), none: "closed or not built" },
-    junctions: { legend: data.margins, classes: design.marginClasses, none: "no limit or cut off" },
-  });
-  drawLimits();
+  show({ design: data.designs[index] });
+  drawFigures();
+  drawCautions(map, view.design.cautions);
+  drawLimits(showPlace);
   drawBill();
+  drawWorks(map);
 }
 
 /** A large network's page holds only some of the front's designs; a click picks the nearest. */
@@ -108,7 +75,7 @@ function drawFront() {
   function choose(index) {
     slider.value = index;
     showDesign(index);
-    ring([design.cost, design.resilience]);
+    ring([view.design.cost, view.design.resilience]);
   }
   slider.addEventListener("input", () => choose(slider.valueAsNumber));
   choose(0);
@@ -130,10 +97,45 @@ function drawHistory() {
   });
 }
 
-for (const card of ["facts", "limits", "bill"]) byId(`${card}-card`).hidden = false;
-byId("facts").append(...terms(data.facts.filter(([term]) => !["Cost", "Resilience"].includes(term))));
+function setUpSwitches() {
+  const option = (value, text) => html("option", { value }, text);
+  const pipes = [...links.keys()].filter((link) => links[link].kind === "pipe");
+  const keptIn = ({ works }) => pipes.filter((link) => data.wasOpen[link] && works[link] === null).length;
+  const kept = Math.max(...data.designs.map(keptIn));
+  const keys = Object.keys(PIPE_COLOURINGS).slice(kept ? 0 : 2);
+  view.pipes = kept && kept < MOSTLY_NEW * pipes.length ? "newDiameters" : keys[0];
+  byId("pipe-colours").append(...keys.map((key) => option(key, PIPE_COLOURINGS[key][0])));
+  byId("pipe-colours").addEventListener("change", ({ target }) => show({ pipes: target.value }));
+
+  byId("condition").append(option(-1, "worst of all conditions"), ...conditions.map(({ name }, index) => option(index, name)));
+  byId("condition").addEventListener("change", ({ target }) => show({ condition: conditions[target.value] }));
+  byId("condition").parentNode.hidden = conditions.length < 2;
+  byId("before").addEventListener("click", () => show({ isBefore: true }));
+  byId("after").addEventListener("click", () => show({ isBefore: false }));
+  byId("stages").hidden = !hasBefore;
+
+  map.onPick = ({ node }) => nodes[node]?.kind === "junction" && show({ junction: node });
+  const input = byId("profile-end");
+  input.addEventListener("input", () => input.setCustomValidity(""));
+  input.form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const junction = nodes.findIndex(({ id, kind }) => kind === "junction" && id === input.value.trim());
+    if (junction >= 0 || !input.value) show({ junction: junction >= 0 ? junction : undefined });
+    else input.setCustomValidity("No junction has this ID.");
+    input.reportValidity();
+  });
+}
+
+for (const id of ["switches", "tables", "closing"]) byId(id).hidden = false;
 byId("front-card").hidden = !data.front.length;
 byId("history-card").hidden = !data.history.length;
+drawFacts("criteria", data.criteria);
+drawFacts("facts", data.facts.filter(([term]) => !["Cost", "Resilience", "Catalogue"].includes(term)));
+setUpSwitches();
 if (data.front.length) drawFront();
 else showDesign(0);
 if (data.history.length) drawHistory();
+if (data.views) {
+  drawCourses(data.views.courses);
+  drawSheets(map, showPlace);
+}

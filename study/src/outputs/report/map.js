@@ -3,7 +3,13 @@
 
 const INK = "#1d2733";
 const FAINT = "#a3adb8";
+const ROUTE = "#dcebf9";
+const FLAG = "#a50f2d";
 const HIGHLIGHT = "#ff3d8b";
+/** The map on paper, in CSS pixels, as page.css has it, and its dots to a pixel. */
+const PRINTED = { size: [530, 440], density: 3 };
+/** A press that moves further than this, in pixels, is a drag and not a click. */
+const CLICK_SLACK = 4;
 /** How near the pointer must be to an element, in pixels. */
 const REACH = 9;
 
@@ -30,9 +36,14 @@ class MapView {
     const { nodes, links } = data;
     this.paths = links.map(({ ends, bends }) => [nodes[ends[0]].at, ...bends, nodes[ends[1]].at]);
     this.showsJunctions = true;
+    /** Links to underlay, elements to flag, and what hears of a click on an element. */
+    Object.assign(this, { route: [], flagged: [], onPick() {} });
     this.pointers = new Map();
     this.listen();
     this.fit();
+    for (const [type, isPrinting] of [["beforeprint", true], ["afterprint", false]]) {
+      addEventListener(type, () => Object.assign(this, { isPrinting }).draw());
+    }
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
 
@@ -50,11 +61,15 @@ class MapView {
     this.redraw();
   }
 
+  get size() {
+    return this.isPrinting ? PRINTED.size : [this.canvas.clientWidth, this.canvas.clientHeight];
+  }
+
   /** Pixels per map unit. `zoom` is 1 when the whole network just fits. */
   get scale() {
     const [width, height] = this.data.map.size.map((side) => Math.max(side, 1));
-    const { clientWidth, clientHeight } = this.canvas;
-    const fitting = Math.min((clientWidth - 60) / width, (clientHeight - 100) / height);
+    const [across, down] = this.size;
+    const fitting = Math.min((across - 60) / width, (down - (this.isPrinting ? 60 : 100)) / height);
     return this.zoom * Math.max(fitting, 0.01);
   }
 
@@ -79,16 +94,21 @@ class MapView {
 
   /** Centres an element, near enough to tell it from its neighbours, and marks it. */
   focus(element) {
-    const path = this.pathOf(element);
-    const [a, b] = [path[(path.length - 1) >> 1], path[((path.length - 1) >> 1) + 1] ?? path[0]];
     const closer = Math.max(1, 45 / (this.data.map.spacing * this.scale));
     this.marked = element;
-    this.moveTo([(a[0] + b[0]) / 2, (a[1] + b[1]) / 2], this.zoom * closer);
+    this.moveTo(this.middleOf(element), this.zoom * closer);
+    this.onPick(element);
     this.canvas.scrollIntoView({ block: "nearest" });
   }
 
   pathOf({ node, link }) {
     return node === undefined ? this.paths[link] : [this.data.nodes[node].at];
+  }
+
+  middleOf(element) {
+    const path = this.pathOf(element);
+    const [a, b] = [path[(path.length - 1) >> 1], path[((path.length - 1) >> 1) + 1] ?? path[0]];
+    return [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
   }
 
   toMap({ clientX, clientY }) {
@@ -122,7 +142,13 @@ class MapView {
     on("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
       pointers.set(event.pointerId, event);
+      this.press = event;
       this.hover(event);
+    });
+    on("click", (event) => {
+      const moved = Math.hypot(event.clientX - this.press?.clientX, event.clientY - this.press?.clientY);
+      const element = moved <= CLICK_SLACK && this.elementAt(this.toMap(event));
+      if (element) this.onPick(element);
     });
     on("pointermove", (event) => (pointers.has(event.pointerId) ? this.drag(event) : this.hover(event)));
     on("lostpointercapture", (event) => pointers.delete(event.pointerId));
@@ -175,15 +201,16 @@ class MapView {
   }
 
   junctionRadius(scale) {
-    return clamp((this.data.map.spacing * scale) / 4.5, 0.9, 5.5);
+    return clamp((this.data.map.spacing * scale) / 6, 0.9, 5.5);
   }
 
   draw() {
     const { canvas, context, scale, centre } = this;
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-    canvas.width = width * devicePixelRatio;
-    canvas.height = height * devicePixelRatio;
-    context.scale(devicePixelRatio, devicePixelRatio);
+    const [width, height] = this.size;
+    const density = this.isPrinting ? PRINTED.density : devicePixelRatio;
+    canvas.width = width * density;
+    canvas.height = height * density;
+    context.scale(density, density);
     context.lineCap = context.lineJoin = "round";
     const [left, top] = [width / 2 - centre[0] * scale, height / 2 - centre[1] * scale];
     this.toScreen = ([x, y]) => [left + x * scale, top + y * scale];
@@ -191,9 +218,11 @@ class MapView {
       [width, height].every((side, axis) =>
         points.some((at) => at[axis] > -20) && points.some((at) => at[axis] < side + 20));
 
+    this.stroke(this.route.map((link) => this.paths[link]), ROUTE, 13);
     this.drawLinks(clamp((this.data.map.spacing * scale) / 7.5, 0.6, 2));
     if (this.junctions && this.showsJunctions) this.drawJunctions(this.junctionRadius(scale));
     this.drawSymbols();
+    this.dots(this.flagged.map((element) => this.middleOf(element)), 13, undefined, FLAG, 3);
     for (const element of [this.marked, this.hovered].filter(Boolean)) {
       const path = this.pathOf(element);
       if (path.length > 1) this.stroke([path], `${HIGHLIGHT}88`, 12);
@@ -217,7 +246,7 @@ class MapView {
   drawJunctions(radius) {
     const [unlimited, ...limited] = this.nodeGroups;
     const pointsOf = (nodes) => nodes.map((node) => this.data.nodes[node].at);
-    const outline = radius > 2.5 ? INK : undefined;
+    const outline = radius > 2 ? INK : undefined;
     this.dots(pointsOf(unlimited), 0.6 * radius, FAINT);
     for (let index = limited.length - 1; index >= 0; index--) {
       this.dots(pointsOf(limited[index]), radius, this.junctions.legend.classes[index].colour, outline, 0.6);

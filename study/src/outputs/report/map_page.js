@@ -14,4 +14,4 @@ colourMap(map, data);
 byId("figures").append(...terms(data.figures));
 drawFacts("criteria", data.criteria);
 drawCautions(map, data.cautions);
-byId("sheets").append(...data.sheets.map((sheet) => sheetCard(sheet, (row) => () => map.focus(sheet.elements[row]))));
+byId("sheets").append(...data.sheets.map((sheet) => sheetCard(sheet, (row) => () => map.focus(sheet.elements[row]), MORE_ROWS)));

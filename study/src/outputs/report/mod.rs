@@ -1,12 +1,13 @@
 //! The HTML report: one page that holds its own data, style and scripts, and so works offline.
 //!
-//! `page.html` is the frame, `main.js` fills it from the JSON that [`data`] describes, and `map.js`
-//! and `chart.js` draw.
+//! `page.html` is the frame, and `frame.js` fills what every page has. `main.js` and the scripts
+//! before it show the design that [`data`] describes, and `map_page.js` a [`MapPage`].
 
 mod data;
 mod drawing;
 #[allow(dead_code)]
 mod map_page;
+mod views;
 
 #[allow(unused_imports)]
 pub(crate) use map_page::MapPage;
@@ -23,6 +24,14 @@ const SCRIPTS: [&str; 4] = [
     include_str!("map.js"),
     include_str!("sheet.js"),
     include_str!("frame.js"),
+];
+const DESIGN_SCRIPTS: [&str; 6] = [
+    include_str!("chart.js"),
+    include_str!("view.js"),
+    include_str!("profile.js"),
+    include_str!("courses.js"),
+    include_str!("tables.js"),
+    include_str!("main.js"),
 ];
 /// Nodes and links over all the designs of a page, which then takes about 5 MB.
 const ELEMENT_BUDGET: usize = 400_000;
@@ -48,7 +57,7 @@ pub fn most_designs(network: &Network) -> usize {
 
 impl Report<'_> {
     pub fn html(&self) -> String {
-        page(&data::Page::of(self), &[include_str!("chart.js"), include_str!("main.js")])
+        page(&data::Page::of(self), &DESIGN_SCRIPTS)
     }
 }
 

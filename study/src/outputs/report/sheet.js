@@ -1,6 +1,6 @@
 // Tables of typed columns, which the reader can sort. Long ones show their first rows.
 
-const FIRST_ROWS = 25;
+const FIRST_ROWS = 15;
 /** More rows at once than this make a browser slow. */
 const MORE_ROWS = 500;
 
@@ -19,8 +19,11 @@ function comparing({ cells, decimals }, direction) {
   return (a, b) => (cells[a] === null) - (cells[b] === null) || direction * compare(cells[a], cells[b]);
 }
 
-/** A card with a table. `actionOf(row)` gives what a click on a row does, if anything. */
-function sheetCard({ name, elements, columns: allColumns }, actionOf) {
+/**
+ * A card with a table. `actionOf(row)` gives what a click on a row does, if anything. On paper it has
+ * at least `printedRows`. A row with the verdict "missed" is marked.
+ */
+function sheetCard({ name, elements, columns: allColumns }, actionOf, printedRows = 0) {
   const isTelling = ({ title, cells }) => title !== "Kind" || cells.some((kind) => kind !== cells[0]);
   const columns = allColumns.filter(isTelling);
   const order = [...elements.keys()];
@@ -29,13 +32,15 @@ function sheetCard({ name, elements, columns: allColumns }, actionOf) {
   const side = ({ decimals }) => ({ class: decimals === undefined ? "" : "number" });
   let count = order.length <= 2 * FIRST_ROWS ? order.length : FIRST_ROWS;
 
-  function draw() {
-    body.replaceChildren(...order.slice(0, count).map((row) => {
+  const verdicts = columns.find(({ title }) => title === "Verdict")?.cells ?? [];
+
+  function draw(shown = count) {
+    body.replaceChildren(...order.slice(0, shown).map((row) => {
       const cells = columns.map((column) => html("td", side(column), cellText(column, row)));
-      return pickable(html("tr", {}, ...cells), actionOf(row));
+      return pickable(html("tr", { class: verdicts[row] === "missed" ? "bad" : "" }, ...cells), actionOf(row));
     }));
-    note.hidden = count >= order.length;
-    note.replaceChildren(`The first ${fixed(count, 0)} rows of ${fixed(order.length, 0)}. `, more);
+    note.hidden = shown >= order.length;
+    note.replaceChildren(`The first ${fixed(shown, 0)} rows of ${fixed(order.length, 0)}. `, more);
   }
   const headers = columns.map((column, index) => pickable(html("th", side(column), column.title), () => {
     const isRising = headers[index].ariaSort !== "ascending";
@@ -50,5 +55,11 @@ function sheetCard({ name, elements, columns: allColumns }, actionOf) {
   });
   draw();
   const table = html("table", {}, html("thead", {}, html("tr", {}, ...headers)), body);
-  return html("section", { id: name.toLowerCase().replaceAll(" ", "-") }, html("h2", {}, name), table, note);
+  const attributes = { id: name.toLowerCase().replaceAll(" ", "-"), class: "sheet" };
+  const card = html("section", attributes, html("h2", {}, name), table, note);
+  return Object.assign(card, { setPrinting: (isPrinting) => draw(Math.max(count, isPrinting ? printedRows : 0)) });
+}
+
+for (const type of ["beforeprint", "afterprint"]) {
+  addEventListener(type, () => document.querySelectorAll(".sheet").forEach((card) => card.setPrinting(type === "beforeprint")));
 }

@@ -1,6 +1,8 @@
 //! Tables of results for spreadsheets and for a GIS: a workbook, CSV files or GeoJSON.
 
+mod design;
 mod geojson;
+mod results;
 mod sheet;
 mod workbook;
 
