@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use hydrogen_study::options::Value;
+use hydrogen_study::options::{Key, Value};
 use hydrogen_study::{Model, Options, ProblemOptions, Source, Study};
 
 const NETWORK: &[u8] =
@@ -12,8 +12,16 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (model, file) = (Model::open(Source::bytes("a.inp", NETWORK)).unwrap(), Source::bytes("side.csv", bytes));
     // The side files that a problem file names are not opened.
     let _ = Options::read(file.clone());
-    for key in ProblemOptions::keys().iter().filter(|key| key.value_name == Some("F")) {
-        let options = Options::default().with(&key.name, Value::from(file.clone())).unwrap();
+    let is_file = |key: &Key| key.value_name.is_some_and(|name| name.ends_with('F'));
+    for key in ProblemOptions::keys().into_iter().filter(is_file) {
+        let mut options = Options::default().with(&key.name, Value::from(file.clone())).unwrap();
+        // What the file needs beside it in order to take effect.
+        match key.name.as_str() {
+            "catalogue" if bytes.len() % 2 == 0 => options.set("roughness", 130).unwrap(),
+            "hydrants" => options.set("fire-flow", "1lps").unwrap(),
+            "reline" => options.set("existing", "reline").unwrap(),
+            _ => {}
+        }
         let Ok(study) = Study::new(&model, &options.problem) else { continue };
         let problem = study.problem();
         assert!(problem.catalogue().sizes().next().is_some());
@@ -22,8 +30,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 [pipe.diameter_m, pipe.roughness, pipe.cost_per_m].iter().all(|it| it.is_finite())
             );
         }
+        for link in problem.sized_links() {
+            assert!(problem.options(link).all(|(_, option)| option.cost.is_finite()));
+        }
         for node in 0..model.network().nodes().len() {
             assert!(problem.own_pressures_m(node).iter().flatten().all(|it| it.is_finite()));
+        }
+    }
+    let options = Options::default().with("existing", "replace,parallel").unwrap();
+    let study = Study::new(&model, &options.problem).unwrap();
+    for point in [None, Some(1)] {
+        if let Ok(design) = study.read_design(file.clone(), point) {
+            assert!(study.problem().cost(&design).is_finite());
         }
     }
 });

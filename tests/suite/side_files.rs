@@ -131,6 +131,8 @@ fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
 fn limits_take_units_and_a_misspelt_column_gets_a_warning() {
     evaluate("node-limits", "Node;Min pressure (psi)\nGate;52,0").succeeded();
     assert_eq!(evaluate("node-limits", "Node;Min pressure (psi)\nGate;53,0").status, 1);
+    assert_eq!(evaluate("node-limits", "node,min_pressure_psi\n,psi\nGate,53 psi").status, 1);
+    evaluate("node-limits", "node,min_pressure_m\nGate,53 psi").said(2, "`53 psi` is not a number");
     evaluate("node-limits", "node,min_pressure_m,max_presure_m\nGate,,20")
         .said(0, "`max_presure_m` is not used");
 }

@@ -156,6 +156,10 @@ impl Campaign<'_> {
             warnings.extend(summary.warnings.iter().map(of_network));
             let caution = summary.appraisal.cautions.iter().find(|it| it.finding.kind.is_guard());
             let run_name = format!("{}, seed {seed}", model.path().display());
+            let is_unimproved = !record.improved && record.ending == Ending::TimeLimit;
+            let unimproved =
+                || format!("{run_name}: the search had no time to improve on its start");
+            warnings.extend(is_unimproved.then(unimproved));
             warnings.extend(caution.map(|caution| format!("{run_name}: {}", caution.message)));
             (run.feasible, run.cost) = (summary.feasible, Some(tidy(summary.cost)));
             (run.optimal, run.solves) = (record.optimal, record.solves);

@@ -20,11 +20,7 @@ impl Study {
             summary.tightest().next().map(|_| self.limits_table(summary)),
         ];
         let tables: String = tables.iter().flatten().map(|table| format!("{table}\n")).collect();
-        let cautions: String =
-            summary.appraisal.lines().iter().map(|it| format!("  {it}\n")).collect();
-        let cautions =
-            if cautions.is_empty() { cautions } else { format!("Cautions\n{cautions}\n") };
-        tables + &cautions + &fact_lines(&facts(self, summary, search))
+        tables + &cautions_text("Cautions", summary) + &fact_lines(&facts(self, summary, search))
     }
 
     /// An HTML page with a map, the limits and the bill of materials.
@@ -32,6 +28,16 @@ impl Study {
         let history = search.map_or(&[][..], |record| &record.history);
         let (designs, facts) = (std::slice::from_ref(summary), &facts(self, summary, search));
         Report { study: self, designs, front: Vec::new(), history, facts }.html()
+    }
+}
+
+/// The cautions on a design under a heading, or nothing.
+pub(super) fn cautions_text(heading: &str, summary: &Summary) -> String {
+    let lines = summary.appraisal.lines();
+    if lines.is_empty() {
+        String::new()
+    } else {
+        format!("{heading}\n  {}\n\n", lines.join("\n  "))
     }
 }
 
@@ -44,13 +50,9 @@ fn facts(study: &Study, summary: &Summary, search: Option<&Record>) -> Vec<Fact>
     };
     let mut facts = vec![("Cost", money(summary.cost))];
     if let Some(terms) = study.problem().energy_terms() {
-        let (cost, rate) =
-            (money(summary.appraisal.energy_cost), tidy(100.0 * terms.discount_rate));
+        let worth = format!("{} years at {} %", terms.years, tidy(100.0 * terms.discount_rate));
         facts.push(("Pipes", money(summary.capital_cost)));
-        facts.push((
-            "Energy",
-            format!("{cost}, the present worth of {} years at {rate} %", terms.years),
-        ));
+        facts.push(("Energy", format!("{}, for {worth}", money(summary.appraisal.energy_cost))));
     }
     facts.push(("Feasible", feasible));
     if let Some(record) = search.filter(|_| summary.feasible) {

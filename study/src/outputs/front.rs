@@ -1,10 +1,11 @@
 //! A front of cost against resilience as text, as JSON and as a report.
 
+use super::design::cautions_text;
 use super::json::SearchJson;
 use super::report::{Report, most_designs};
 use crate::error::Result;
 use crate::text::{self, Fact, Table, fact_lines, fixed, money, tidy};
-use crate::{Outcome, Point, Study};
+use crate::{Caution, Outcome, Point, Study};
 use serde::Serialize;
 
 /// How many points the table shows.
@@ -16,6 +17,8 @@ struct FrontJson<'a> {
     #[serde(flatten)]
     search: SearchJson<'a>,
     catalogue: String,
+    /// On the cheapest design.
+    cautions: &'a [Caution],
     points: Vec<PointJson>,
 }
 
@@ -33,16 +36,18 @@ impl Study {
 
     /// A table of some of the front's points, and how its search went.
     pub fn front_text(&self, outcome: &Outcome) -> String {
-        format!("{}\n{}", table(&outcome.front), fact_lines(&self.front_facts(outcome)))
+        let cautions = cautions_text("Cautions on the cheapest design", &outcome.summary);
+        format!("{}\n{cautions}{}", table(&outcome.front), fact_lines(&self.front_facts(outcome)))
     }
 
     /// A front as the JSON of `pareto`.
-    pub fn front_json(&self, Outcome { front, record, .. }: &Outcome) -> String {
+    pub fn front_json(&self, Outcome { summary, front, record, .. }: &Outcome) -> String {
         let point = |it: &Point| PointJson { cost: tidy(it.cost), resilience: tidy(it.resilience) };
         text::json(&FrontJson {
             feasible: !front.is_empty(),
             search: record.json(),
             catalogue: self.catalogue_name(),
+            cautions: &summary.appraisal.cautions,
             points: front.iter().map(point).collect(),
         })
     }

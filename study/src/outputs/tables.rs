@@ -27,7 +27,7 @@ impl Record {
     }
 
     /// How a search was run, and how it went.
-    pub(super) fn facts(&self) -> [Fact; 2] {
+    pub(super) fn facts(&self) -> Vec<Fact> {
         let method = match self.settings.method {
             Method::Ils { iterations, perturbation } => {
                 format!("ils, {iterations} iterations, perturbation {perturbation}")
@@ -40,10 +40,13 @@ impl Record {
             Ending::Interrupted => ", interrupted",
         };
         let solves = grouped(self.solves as f64, 0);
-        [
+        let mut facts = vec![
             ("Search", format!("{method}, seed {}", self.settings.seed)),
             ("Work", format!("{solves} solves in {:.2} s{ending}", self.seconds)),
-        ]
+        ];
+        let unimproved = "no: the search had no time to improve on its start; give it longer";
+        facts.extend((!self.improved).then(|| ("Improved", unimproved.into())));
+        facts
     }
 }
 

@@ -65,6 +65,8 @@ pub struct Record {
     pub settings: Settings,
     /// Whether the design is proven to be the cheapest.
     pub optimal: bool,
+    /// Whether the design is the search's own work, and not the start that it was stopped with.
+    pub improved: bool,
     /// Hydraulic solves.
     pub solves: u64,
     /// Its time.
@@ -214,6 +216,7 @@ fn search(
     let record = Record {
         settings: plan.settings,
         optimal: search.is_optimal(),
+        improved: search.is_improved(),
         solves: search.solves(),
         seconds,
         seconds_to_best: history.last().map(|&[seconds, _]| seconds),

@@ -92,6 +92,27 @@ fn a_campaign_records_its_scenarios() {
 }
 
 #[test]
+fn a_result_that_there_was_no_time_to_improve_says_so() {
+    let scratch = Scratch::new();
+    let run = |flags: &str| {
+        scratch.run(&format!("optimize {VILLAGE} --fire-flow 10lps {flags}")).succeeded()
+    };
+    let hurried = "--start-from-file --threads 1 --time-limit 1e-9";
+    assert_eq!(run(&format!("{hurried} --json")).json()["improved"], false);
+    assert!(run(hurried).stdout.contains("no time to improve"));
+    assert_eq!(run("--effort 0.05 --json").json()["improved"], true);
+}
+
+#[test]
+fn a_scenario_without_a_solution_is_named() {
+    let scratch = one_pipe("[JUNCTIONS]\nK 0 0\n[PIPES]\nS J K 10 100 130 0 Closed\n");
+    scratch.write("hydrants.txt", "J\nK\n");
+    let line = "evaluate net.inp --catalogue sizes.csv --fire-flow 5lps --hydrants hydrants.txt";
+    let judged = scratch.run(&format!("{line} --json")).said(1, "(fire at K)").json();
+    assert_eq!(judged["missed_scenarios"], json!(["fire at K"]));
+}
+
+#[test]
 fn the_missed_scenarios_are_listed() {
     let line = format!("evaluate {VILLAGE} --fire-flow 35lps --json");
     let judged = Scratch::new().run(&line).said(1, "(fire at ").json();

@@ -39,6 +39,8 @@ fn bare(cell: &str) -> String {
     let plain = |character: char| match character {
         '\u{2212}' => '-',
         '\'' | '’' => ' ',
+        // The wide digits and marks of East Asian text.
+        '，'..='９' => char::from((character as u32 - 0xfee0) as u8),
         _ if character.is_whitespace() => ' ',
         _ => character,
     };
@@ -108,6 +110,7 @@ mod tests {
             "1 234,5",
             "1'234.5",
             "€ 1234.5",
+            "１２３４．５",
             "1,2345E+03",
         ] {
             assert_eq!(parse(cell, Doubtful), Ok(1234.5), "{cell}");

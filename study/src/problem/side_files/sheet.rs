@@ -312,12 +312,32 @@ impl<'d> Sheet<'d> {
         self.document.warn(Warning::at_line(&self.document.path, self.header_line, message));
     }
 
-    /// The rows below the header, but for blank ones and `#` comments.
+    /// Whether some text is the unit that a column's title ends in.
+    fn is_unit(&self, column: usize, text: &str) -> bool {
+        let title = self.header.get(column).and_then(|title| title.rsplit_once(['_', '(']));
+        let spelt = |unit: &str| plain(unit).replace("lps", "ls");
+        title.is_some_and(|(_, unit)| spelt(unit) == spelt(text))
+    }
+
+    /// The rows below the header, but for blank ones, `#` comments and one that repeats the units.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row<'_>>> {
+        let repeats_units = |row: &Result<Row>| {
+            let mut cells = row.iter().flat_map(|row| row.cells().enumerate());
+            row.is_ok()
+                && cells
+                    .all(|(column, cell)| ["", "-"].contains(&cell) || self.is_unit(column, cell))
+        };
+        let mut rows = self.all_rows().peekable();
+        rows.next_if(repeats_units);
+        rows
+    }
+
+    /// The same, with any row of units.
+    pub fn all_rows(&self) -> impl Iterator<Item = Result<Row<'_>>> {
         let is_comment = |cells: &csv::StringRecord| {
             cells[0].starts_with("# ")
                 || (cells[0].starts_with('#') && cells.len() == 1)
-                || &cells[0] == "#"
+                || ["#", "```"].contains(&&cells[0])
         };
         records(self.body, self.separator).filter(move |(_, cells)| !is_comment(cells)).map(
             |(before, cells)| {
@@ -363,7 +383,9 @@ impl Row<'_> {
     }
 
     pub fn number(&self, column: usize) -> Result<f64> {
-        self.number_in(column, self.text(column)?)
+        let cell = self.text(column)?;
+        let (digits, unit) = cell.split_at(cell.find(char::is_alphabetic).unwrap_or(cell.len()));
+        self.number_in(column, if self.sheet.is_unit(column, unit) { digits } else { cell })
     }
 
     /// The number that a part of a cell is.

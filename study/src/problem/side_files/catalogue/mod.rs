@@ -3,6 +3,7 @@
 mod columns;
 mod titles;
 
+use super::sheet::plain;
 use super::{Document, Row, Sheet, one_line};
 use crate::error::{Error, Result, Warning};
 use crate::model::names::{self, MOST_NAMED};
@@ -61,12 +62,17 @@ fn is_row_of_units(row: &Row) -> bool {
 
 /// Whether a row is a total, a heading, a footnote or the header again, and so no pipe.
 fn is_remark(row: &Row, sheet: &Sheet, diameter: &Column) -> bool {
-    const TOTALS: &str = "total totals subtotal sub grand sum summe gesamt average";
-    let is_total = |cell: &str| !has_digit(cell) && Words::of(cell).starts_with(TOTALS);
-    let is_lone_text =
-        row.cells().filter(|cell| !cell.is_empty()).count() == 1 && diameter.read(row).is_err();
+    let is_total = |cell: &str| {
+        const TOTALS: &str = "total totals subtotal summe gesamt";
+        let words = Words::of(cell);
+        words.starts_with(TOTALS)
+            || (words.starts_with("sub grand") && words.has(TOTALS))
+            || ["sum", "average"].contains(&plain(cell).as_str())
+    };
+    let filled = || row.cells().filter(|cell| !cell.is_empty());
+    let is_lone_text = filled().count() == 1 && diameter.read(row).is_err();
     let is_header = row.cell(diameter.index) == sheet.header()[diameter.index];
-    row.cells().any(is_total) || is_lone_text || (is_header && !diameter.is_empty_in(row))
+    filled().take(2).any(is_total) || is_lone_text || (is_header && !diameter.is_empty_in(row))
 }
 
 /// Whether the last row has the sums of the rows above, though it does not say so.
@@ -101,7 +107,7 @@ fn offers(
     mut add: impl FnMut(PipeType) -> std::result::Result<(), NetworkError>,
 ) -> Result<Vec<Offer>> {
     let sheet = Sheet::with_header(document, is_header, "diameter_mm,roughness,cost_per_m")?;
-    let mut rows = sheet.rows().peekable();
+    let mut rows = sheet.all_rows().peekable();
     let units = rows.next_if(|row| row.as_ref().is_ok_and(is_row_of_units)).transpose()?;
     let titles = Titles::new(&sheet, units.as_ref());
     let (diameter, mut skipped) = (titles.diameter()?, Vec::new());

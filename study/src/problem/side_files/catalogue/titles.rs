@@ -183,7 +183,9 @@ fn meaning_by_hints(title: &str, words: &Words) -> Option<Meaning> {
     Some(match () {
         () if is_price || words.has("rate rates") => Meaning::Cost,
         () if words.has("size") => Meaning::Nominal,
-        () if words.starts_with("c k") => Meaning::Roughness,
+        () if words.starts_with("c k chw") || words.has("friction coefficient") => {
+            Meaning::Roughness
+        }
         () if words.starts_with("d di") => Meaning::Diameter,
         () if words.starts_with("e s t") && words.length().is_some() => Meaning::Wall,
         () if words.has("name material description item product type designation") => {
