@@ -22,6 +22,7 @@
 //! cancels a search.
 
 mod analyses;
+mod diagnosis;
 mod error;
 pub mod files;
 pub mod generate;

@@ -8,15 +8,18 @@
 //!
 //! ```text
 //! problem <- evaluate <- archive <- methods <- search
+//! problem <- diagnosis
 //! ```
 
 mod archive;
+mod diagnosis;
 mod evaluate;
 mod methods;
 mod problem;
 mod search;
 
 pub use archive::FrontPoint;
+pub use diagnosis::{Diagnosis, Impossibility};
 pub use evaluate::{Batch, Caution, CautionKind, Evaluator, Review, Verdict};
 pub use problem::{
     Catalogue, Choices, Element, EnergyTerms, Limit, LimitKind, Limits, Period, PipeAction,

@@ -1,11 +1,10 @@
 //! Designs and searches in words and tables, in the units of the network's file.
 
-use crate::error::Error;
 use crate::model::names::MOST_NAMED;
 use crate::text::{Fact, Table, clock, grouped, money, tidy};
 use crate::units::{Shown, Units};
 use crate::{Ending, Model, Record, Study, Summary};
-use hydrogen_core::sizing::{Element, Limit, LimitKind, Method, Period, PipeAction, Reading, Size};
+use hydrogen_core::sizing::{Element, Limit, LimitKind, Method, Period, PipeAction, Size};
 use std::borrow::Cow;
 
 /// The first few items, and how many more there are.
@@ -228,22 +227,6 @@ impl Study {
             format!("{place} is {} {side} its {name}{when}", miss.trim_end())
         });
         some_of(misses, "; ")
-    }
-
-    /// The failure of a search whose best design, `closest`, is not feasible.
-    pub fn no_feasible_design(&self, closest: &Summary) -> Error {
-        let mut demands_m3s = vec![0.0_f64; self.model.network().nodes().len()];
-        for demand in self.model.network().demands() {
-            demands_m3s[demand.node as usize] += demand.base_m3s.max(0.0);
-        }
-        let has_no_demand = |reading: &Reading| matches!(reading.limit, Limit::MinPressure(node) if demands_m3s[node] == 0.0);
-        let hint =
-            !self.problem().limits().demand_nodes_only && closest.violations().any(has_no_demand);
-        Error::no_solution(format_args!(
-            "no feasible design was found, which does not prove that none exists. In the closest, {}{}",
-            self.shortfalls(closest),
-            if hint { ". --demand-nodes-only spares junctions that have no demand" } else { "" },
-        ))
     }
 }
 

@@ -31,6 +31,15 @@ pub trait Monitor: Sync {
 /// No monitor.
 impl Monitor for () {}
 
+/// Stops a search as soon as it has a design.
+struct AtOnce;
+
+impl Monitor for AtOnce {
+    fn is_cancelled(&self) -> bool {
+        true
+    }
+}
+
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -67,6 +76,8 @@ pub struct Record {
     pub optimal: bool,
     /// Whether the design is the search's own work, and not the start that it was stopped with.
     pub improved: bool,
+    /// Whether it is proven that no design is feasible.
+    pub impossible: bool,
     /// Hydraulic solves.
     pub solves: u64,
     /// Its time.
@@ -141,8 +152,20 @@ impl Study {
     /// Searches until the budget is spent, the time is up or the monitor cancels, but in any case
     /// until there is a design to show.
     pub fn search(&self, plan: &Plan, monitor: &dyn Monitor) -> Result<Outcome> {
-        let (design, mut front, record) = search(self.problem(), plan, monitor)?;
-        let summary = self.evaluate_on(&design, plan.threads)?;
+        let proof = self.impossibility(None)?;
+        let (design, mut front, mut record) = match proof {
+            // The search is still asked for its first design, which shows what fails.
+            Some(_) => search(self.problem(), plan, &AtOnce)?,
+            None => search(self.problem(), plan, monitor)?,
+        };
+        let mut summary = self.evaluate_on(&design, plan.threads)?;
+        if !summary.feasible {
+            summary.is_searched = proof.is_none();
+            record.ending = if proof.is_some() { Ending::Finished } else { record.ending };
+            let tried = record.impossible.then(|| "every design was tried".into());
+            summary.impossibility = proof.or(self.impossibility(Some(&summary))?).or(tried);
+            record.impossible = summary.impossibility.is_some();
+        }
         // A search that was stopped early may have a feasible design that is not yet on its front.
         if matches!(plan.settings.method, Method::Front { .. })
             && front.is_empty()
@@ -217,6 +240,7 @@ fn search(
         settings: plan.settings,
         optimal: search.is_optimal(),
         improved: search.is_improved(),
+        impossible: search.is_impossible(),
         solves: search.solves(),
         seconds,
         seconds_to_best: history.last().map(|&[seconds, _]| seconds),

@@ -58,6 +58,10 @@ pub struct Summary {
     pub bill: Vec<BillLine>,
     /// What its user should know.
     pub warnings: Vec<Warning>,
+    /// Why no design is feasible, if a search has proven that.
+    pub(crate) impossibility: Option<String>,
+    /// Whether it is the closest that a search came, and not only its start.
+    pub(crate) is_searched: bool,
     /// The worst reading of each limit, by kind and then by margin.
     readings: Vec<Reading>,
 }
@@ -145,6 +149,8 @@ impl Study {
             excused: (0..nodes.len()).filter(|&node| nodes[node].is_excused).collect(),
             bill: bill(problem, design),
             warnings: Vec::new(),
+            impossibility: None,
+            is_searched: false,
             readings,
         };
         summary.warnings.extend(self.excuse(&summary));

@@ -29,6 +29,7 @@ pub(crate) use operation::OPERATION;
 pub(crate) use options::RouteLaw;
 pub use options::{Choices, PipeAction, PipeOption};
 pub use scenarios::{Period, Scenario, When};
+pub(crate) use static_heads::highest_head_m;
 
 use crate::hydraulics::{Bore, CHOICES, Friction, Skeleton};
 use crate::memory::{Arena, BlockTooSmall};

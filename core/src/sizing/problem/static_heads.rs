@@ -37,7 +37,7 @@ impl<'m> StaticHeads<'m> {
 }
 
 /// The greatest head that a reservoir or tank can have.
-pub(super) fn highest_head_m(network: &Network, source: usize) -> f64 {
+pub(crate) fn highest_head_m(network: &Network, source: usize) -> f64 {
     let node = &network.nodes()[source];
     if let Some(tank) = network.tank(source) {
         return node.elevation_m + tank.max_level_m;
@@ -60,7 +60,7 @@ impl Problem<'_> {
     }
 
     /// The greater of the static pressure heads at a pipe's ends.
-    pub(super) fn static_pressure_m(&self, link: usize) -> f64 {
+    pub(crate) fn static_pressure_m(&self, link: usize) -> f64 {
         if !self.has_ratings() {
             return f64::NEG_INFINITY;
         }

@@ -86,3 +86,27 @@ fn a_proof_is_claimed_only_for_the_optimum() {
     let proofs = count_proofs(0..8000, features);
     assert!(proofs > 500, "only {proofs} proofs");
 }
+
+#[test]
+fn no_design_is_called_impossible_where_one_exists() {
+    let (mut by_bounds, mut by_trying) = (0, 0);
+    for seed in 0..1500 {
+        let (choices, scenarios) = (seed % 3 == 0, seed % 7 == 0);
+        let features =
+            Features { oddities: true, choices, scenarios, types: 2, ..any_shape(seed, 4) };
+        let problem = small_problem(seed as u64, features);
+        let mut diagnosis =
+            Diagnosis::new(block(Diagnosis::bytes_needed(problem)), problem).unwrap();
+        let mut periods = (0..problem.scenario_count())
+            .map(|index| Period { load_case: Some(index), ..Period::default() });
+        let proof = diagnosis.examine().or_else(|| periods.find_map(|it| diagnosis.examine_in(it)));
+        let is_tried =
+            seed % 50 == 0 && finish(search_of(problem, with_effort(0.02))).is_impossible();
+        if proof.is_some() || is_tried {
+            assert_eq!(enumerate(problem).first(), None, "seed {seed}: {proof:?}");
+        }
+        (by_bounds, by_trying) =
+            (by_bounds + usize::from(proof.is_some()), by_trying + usize::from(is_tried));
+    }
+    assert!(by_bounds > 200 && by_trying > 3, "only {by_bounds} and {by_trying} proofs");
+}
