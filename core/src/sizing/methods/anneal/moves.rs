@@ -1,7 +1,7 @@
 //! Drawing moves: one pipe, two that trade against each other, or whole routes of new mains.
 
 use super::model::Change;
-use super::window::Window;
+use super::window::{NEIGHBOURS, Window};
 use crate::hydraulics::CHOICES;
 use crate::memory::{Arena, List};
 use crate::random::Random;
@@ -11,10 +11,10 @@ use crate::sizing::problem::{Problem, Size};
 /// a neighbour; that and another that can shrink. The rest are that and any other.
 const KINDS: [usize; 4] = [30, 50, 70, 90];
 /// Where pipes have choices, the first step costs most. This many of a hundred moves then open a
-/// route of new mains, close one, or both.
+/// route of new mains, close one, or trade one against another.
 const ROUTE_MOVES: usize = 40;
 /// The most pipes of such a route.
-const LONGEST_ROUTE: usize = 4;
+const LONGEST_ROUTE: usize = 10;
 /// Of a hundred pairs, in this many both pipes shrink. In the rest the second grows.
 const BOTH_SHRINK: usize = 5;
 /// Of this many steps, one may be of any length, [`DOUBLE_STEPS`] of up to two diameters, and the
@@ -151,7 +151,7 @@ impl<'m> Moves<'m> {
         } else {
             let first = self.leaders[bits.below(large)];
             let second = if kind < KINDS[2] {
-                window.pipes[usize::from(first)].neighbours[bits.below(5)]
+                window.pipes[usize::from(first)].neighbours[bits.below(NEIGHBOURS)]
             } else {
                 self.leaders[bits.below(if kind < KINDS[3] { large } else { all })]
             };
@@ -191,40 +191,58 @@ impl<'m> Moves<'m> {
         )
     }
 
-    /// Closes a route that is built, opens one at about the size of that, or both.
+    /// Closes or narrows a run of mains that are built, opens a route or widens a run, or both.
     fn draw_route(&mut self, random: &mut Random, window: &Window, design: &[Size]) -> Option<f32> {
-        let size_of = |pipe: u16| design[window.pipes[usize::from(pipe)].link as usize];
-        let is_built = |pipe: u16| size_of(pipe) > window.pipes[usize::from(pipe)].smallest;
-        let neighbour = |pipe: u16, random: &mut Random| {
-            window.pipes[usize::from(pipe)].neighbours[random.below(5)]
-        };
-        let built = self.leaders[random.below(self.shrinkable.max(1))];
-        let [closes, opens] =
-            random.pick([([true, false], 1), ([false, true], 1), ([true, true], 2)]);
-        let (mut added, mut pipe) = (0.0, built);
-        for _ in 0..usize::from(closes) * (1 + random.below(LONGEST_ROUTE)) {
-            if is_built(pipe) && self.changes.iter().all(|it| it.pipe != pipe) {
-                added += self.give(
-                    window,
-                    design,
-                    pipe,
-                    window.pipes[usize::from(pipe)].smallest.0.into(),
-                )?;
-            }
-            pipe = Some(neighbour(pipe, random)).filter(|&next| is_built(next)).unwrap_or(pipe);
+        let option_of =
+            |pipe: u16| usize::from(design[window.pipes[usize::from(pipe)].link as usize].0);
+        let smallest = |pipe: u16| usize::from(window.pipes[usize::from(pipe)].smallest.0);
+        let is_built = |pipe: u16| option_of(pipe) > smallest(pipe);
+        let [built, other] = [(); 2].map(|()| self.leaders[random.below(self.shrinkable.max(1))]);
+        let [less, more] = random.pick([([true, false], 1), ([false, true], 1), ([true, true], 4)]);
+        let mut added = 0.0;
+        if less {
+            let closes = random.chance(0.5);
+            added += self.give_route(random, window, design, built, |pipe| {
+                is_built(pipe).then(|| if closes { smallest(pipe) } else { option_of(pipe) - 1 })
+            })?;
         }
-        let size = (usize::from(size_of(built).0) + random.below(3)).saturating_sub(1);
-        if random.chance(0.5) {
-            pipe = self.leaders[random.below(self.leaders.len())];
-        }
-        for _ in 0..usize::from(opens) * (1 + random.below(LONGEST_ROUTE)) {
-            pipe = neighbour(pipe, random);
-            if size > usize::from(size_of(pipe).0) && self.changes.iter().all(|it| it.pipe != pipe)
-            {
-                added += self.give(window, design, pipe, size)?;
-            }
+        if more && random.chance(0.5) {
+            let widen = |pipe| is_built(pipe).then(|| option_of(pipe) + 1);
+            added += self.give_route(random, window, design, other, widen)?;
+        } else if more {
+            // A new main is about the size of the one that it follows or stands in for.
+            let size = (option_of(built) + random.below(3)).saturating_sub(1);
+            let first = match random.chance(0.5) {
+                true => self.leaders[random.below(self.leaders.len())],
+                false => window.pipes[usize::from(built)].neighbours[random.below(NEIGHBOURS)],
+            };
+            let open = |pipe| (size > option_of(pipe)).then_some(size);
+            added += self.give_route(random, window, design, first, open)?;
         }
         (!self.changes.is_empty()).then_some(added)
+    }
+
+    /// Gives options to a few pipes in a row, for as far as `option_for` has one.
+    fn give_route(
+        &mut self,
+        random: &mut Random,
+        window: &Window,
+        design: &[Size],
+        first: u16,
+        option_for: impl Fn(u16) -> Option<usize>,
+    ) -> Option<f32> {
+        let (longest, mut added, mut ahead) =
+            (1 + random.below(LONGEST_ROUTE), 0.0, [first; NEIGHBOURS]);
+        for _ in 0..=random.below(longest) {
+            ahead.rotate_left(random.below(NEIGHBOURS));
+            let is_free = |pipe: &u16| self.changes.iter().all(|it| it.pipe != *pipe);
+            let next =
+                ahead.into_iter().filter(is_free).find_map(|pipe| Some((pipe, option_for(pipe)?)));
+            let Some((pipe, option)) = next else { break };
+            added += self.give(window, design, pipe, option)?;
+            ahead = window.pipes[usize::from(pipe)].neighbours;
+        }
+        Some(added)
     }
 
     /// Adds a group's change to the move, if it is allowed, and returns what it adds to the cost.

@@ -7,6 +7,9 @@ use crate::random::Random;
 use crate::sizing::problem::{Problem, Role, Size};
 use bytemuck::{Pod, Zeroable};
 
+/// The neighbours that are listed for each pipe. Few have more.
+pub(super) const NEIGHBOURS: usize = 5;
+
 /// The pipes nearest to one link.
 #[derive(Clone, Copy)]
 pub(crate) struct District {
@@ -32,7 +35,7 @@ pub(super) struct Pipe {
     /// Where its group starts and ends in the window.
     pub(super) group: [u16; 2],
     /// The first pipes of groups that it touches, repeated to fill the array.
-    pub(super) neighbours: [u16; 5],
+    pub(super) neighbours: [u16; NEIGHBOURS],
     pub(super) smallest: Size,
     /// Its size in the solution that the model was made from.
     pub(super) anchor: Size,
@@ -128,7 +131,7 @@ impl<'m> Window<'m> {
                 position: response.position(member),
                 group_length_m,
                 group: [start as u16, (start + count) as u16],
-                neighbours: [start as u16; 5],
+                neighbours: [start as u16; NEIGHBOURS],
                 smallest: problem.smallest(member),
                 anchor: Size::NONE,
             });
