@@ -36,13 +36,26 @@ $(CARGO_TARGET_DIR)/release/libhydrogen.so: FORCE
 # The code is smallest when `core` is built from source, by the toolchain in SOURCE_TOOLCHAIN:
 # Debian's rustc-web, cargo-web and rust-web-src. Without that, `rustup target add` must come first.
 SOURCE_TOOLCHAIN ?= /usr
-CROSS_CARGO := $(if $(wildcard $(SOURCE_TOOLCHAIN)/lib/rustlib/src/rust/library), \
-	RUSTC_BOOTSTRAP=1 RUSTFLAGS='-Zunstable-options -Cpanic=immediate-abort' \
-	RUSTC=$(SOURCE_TOOLCHAIN)/bin/rustc $(SOURCE_TOOLCHAIN)/bin/cargo -Zbuild-std=core,$(CARGO))
+ifneq ($(wildcard $(SOURCE_TOOLCHAIN)/lib/rustlib/src/rust/library),)
+CROSS_TARGET := $(CARGO_TARGET_DIR)/cross/$(TARGET).json
+CROSS_CARGO := RUSTC_BOOTSTRAP=1 RUSTFLAGS='-Zunstable-options -Cpanic=immediate-abort' \
+	RUSTC=$(SOURCE_TOOLCHAIN)/bin/rustc $(SOURCE_TOOLCHAIN)/bin/cargo -Zjson-target-spec \
+	-Zbuild-std=core -Zbuild-std-features=compiler-builtins-mem,optimize_for_size
 
-$(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a: FORCE
+# The target as Rust has it, but without frame pointers, which take one of Thumb's eight short registers.
+$(CROSS_TARGET):
+	@mkdir -p $(@D)
+	RUSTC_BOOTSTRAP=1 $(SOURCE_TOOLCHAIN)/bin/rustc -Zunstable-options --print target-spec-json \
+		--target $(TARGET) | sed '/"frame-pointer"/s/always/may-omit/' > $@
+else
+CROSS_TARGET := $(TARGET)
+CROSS_CARGO := $(CARGO)
+endif
+
+$(CARGO_TARGET_DIR)/cross/$(TARGET)/firmware/libhydrogen.a: $(filter %.json,$(CROSS_TARGET)) FORCE
 	$(CROSS_CARGO) $(BUILD) --no-default-features --features 'standalone $(FEATURES)' \
-		--profile firmware --crate-type staticlib --target $(TARGET) --target-dir $(CARGO_TARGET_DIR)/cross
+		--profile firmware --crate-type staticlib --target $(CROSS_TARGET) \
+		--target-dir $(CARGO_TARGET_DIR)/cross
 
 # Makes one object in which only hydrogen_* is global. Unsealed, Rust's weak sqrt and fmod would
 # replace the C library's in the caller's program, and a second Rust archive would clash with this.
