@@ -119,6 +119,33 @@ impl<'m> Arena<'m> {
     }
 }
 
+/// A part of an object that takes no room in a build without its feature: `N` is 1 with it, and else 0.
+/// Only code that the feature guards may look inside.
+pub(crate) struct Featured<T, const N: usize>([T; N]);
+
+impl<T, const N: usize> Featured<T, N> {
+    #[inline(always)]
+    pub(crate) fn new(mut make: impl FnMut() -> T) -> Self {
+        Self(core::array::from_fn(|_| make()))
+    }
+}
+
+impl<T, const N: usize> Deref for Featured<T, N> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        self.0.first().expect("the feature is built")
+    }
+}
+
+impl<T, const N: usize> DerefMut for Featured<T, N> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.first_mut().expect("the feature is built")
+    }
+}
+
 /// A [`List`] has no room for another item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Full;

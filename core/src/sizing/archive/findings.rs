@@ -4,7 +4,7 @@ use super::front::Front;
 use super::incumbent::Incumbent;
 use super::{FrontPoint, OTHER_METHODS};
 use crate::hydraulics::SCENARIOS;
-use crate::memory::Arena;
+use crate::memory::{Arena, Featured};
 use crate::sizing::evaluate::Verdict;
 use crate::sizing::problem::{Problem, Size};
 
@@ -16,7 +16,7 @@ pub(crate) struct Findings<'m> {
     pub(crate) known: Front<'m>,
     pub(crate) seeks_front: bool,
     /// The best verdict on a design that no search went into, such as a uniform one.
-    pub(crate) start: Verdict,
+    pub(crate) start: Featured<Verdict, { SCENARIOS as usize }>,
 }
 
 impl<'m> Findings<'m> {
@@ -35,7 +35,7 @@ impl<'m> Findings<'m> {
             ),
             known: Front::layout(arena, points.saturating_add(Self::most_points(points)), 0),
             seeks_front: points > 0,
-            start: Verdict::NONE,
+            start: Featured::new(|| Verdict::NONE),
         }
     }
 
@@ -55,7 +55,7 @@ impl<'m> Findings<'m> {
 
     pub(crate) fn note_start(&mut self, verdict: Verdict) {
         if SCENARIOS && verdict.is_better_than(&self.start) {
-            self.start = verdict;
+            *self.start = verdict;
         }
     }
 

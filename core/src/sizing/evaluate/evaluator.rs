@@ -4,7 +4,7 @@ use super::group::{Accuracy, ScenarioGroup};
 use super::timeline::Timeline;
 use super::verdict::Verdict;
 use crate::hydraulics::{CHOICES, SCENARIOS, SolveError, Solver};
-use crate::memory::{Arena, BlockTooSmall};
+use crate::memory::{Arena, BlockTooSmall, Featured};
 use crate::network::NetworkError;
 use crate::sizing::problem::{
     Duty, MOVE_SLACK, Period, PipeAction, Problem, Reading, Role, SLACK, Size,
@@ -27,7 +27,7 @@ pub struct Evaluator<'m> {
     /// The design that the solver has.
     design: &'m mut [Size],
     /// By link, if there is a least velocity: its greatest flow in normal running so far.
-    greatest_flows_m3s: &'m mut [f64],
+    greatest_flows_m3s: Featured<&'m mut [f64], { CHOICES as usize }>,
     /// Without the feature there is not even room for one.
     group: [Option<ScenarioGroup<'m>>; SCENARIOS as usize],
 }
@@ -52,7 +52,9 @@ impl<'m> Evaluator<'m> {
             problem,
             timeline: Timeline::layout(arena, problem),
             design: arena.take(links),
-            greatest_flows_m3s: arena.take(if has_least_velocity { links } else { 0 }),
+            greatest_flows_m3s: Featured::new(|| {
+                arena.take(if has_least_velocity { links } else { 0 })
+            }),
             group: core::array::from_fn(|_| ScenarioGroup::layout(arena, problem)),
         }
     }
@@ -219,7 +221,7 @@ impl<'m> Evaluator<'m> {
     #[inline]
     fn greatest_flows_in(&self, period: Period) -> &[f64] {
         let is_last = CHOICES && period.is_normal() && self.is_at_end();
-        if is_last { self.greatest_flows_m3s } else { &[] }
+        if is_last { &self.greatest_flows_m3s } else { &[] }
     }
 
     /// Whether normal running ends at the present time.

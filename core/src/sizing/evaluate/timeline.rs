@@ -5,7 +5,7 @@
 //! conditions of normal running, which are put back before the simulation goes on.
 
 use crate::hydraulics::{CHOICES, SCENARIOS, Simulation, SolveError, Solver};
-use crate::memory::{Arena, List};
+use crate::memory::{Arena, Featured, List};
 use crate::network::{DEVICES, LinkKind, LinkStatus};
 use crate::sizing::problem::{Period, Problem, Role, When};
 use core::ops::Range;
@@ -27,7 +27,7 @@ pub(super) struct Timeline<'m> {
     is_testing_time: Option<bool>,
     peak_time_s: u32,
     /// Only for outages in a network that has optional pipes.
-    reach: Reach<'m>,
+    reach: Featured<Reach<'m>, { SCENARIOS as usize }>,
     pub(super) solves: u64,
 }
 
@@ -53,7 +53,10 @@ impl<'m> Timeline<'m> {
             scenarios: 0..problem.scenario_count(),
             is_testing_time: None,
             peak_time_s: 0,
-            reach: Reach { is_reached: arena.take(nodes), pending: arena.list(nodes) },
+            reach: Featured::new(|| Reach {
+                is_reached: arena.take(nodes),
+                pending: arena.list(nodes),
+            }),
             solves: 0,
         }
     }

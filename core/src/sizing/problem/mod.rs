@@ -32,7 +32,7 @@ pub use scenarios::{Period, Scenario, When};
 pub(crate) use static_heads::highest_head_m;
 
 use crate::hydraulics::{Bore, CHOICES, Friction, Skeleton};
-use crate::memory::{Arena, BlockTooSmall};
+use crate::memory::{Arena, BlockTooSmall, Featured};
 use crate::network::{Network, NetworkError, NodeKind};
 use operation::Operation;
 use options::OptionLists;
@@ -68,8 +68,8 @@ pub struct Problem<'m> {
     /// Pipes that share a size form a ring, and follow the one with the lowest index.
     next_in_group: &'m mut [u32],
     leaders: &'m mut [u32],
-    option_lists: OptionLists<'m>,
-    static_heads: StaticHeads<'m>,
+    option_lists: Featured<OptionLists<'m>, { CHOICES as usize }>,
+    static_heads: Featured<StaticHeads<'m>, { CHOICES as usize }>,
     scenarios: Scenarios<'m>,
     operation: [Operation; OPERATION as usize],
 }
@@ -161,8 +161,12 @@ impl<'m> Problem<'m> {
             roles: arena.take(links),
             next_in_group: arena.take(links),
             leaders: arena.take(links),
-            option_lists: OptionLists::layout(arena, catalogue, links * usize::from(has_choices)),
-            static_heads: StaticHeads::layout(arena, nodes * usize::from(catalogue.has_ratings())),
+            option_lists: Featured::new(|| {
+                OptionLists::layout(arena, catalogue, links * usize::from(has_choices))
+            }),
+            static_heads: Featured::new(|| {
+                StaticHeads::layout(arena, nodes * usize::from(catalogue.has_ratings()))
+            }),
             scenarios: Scenarios::layout(arena, capacity),
             operation: [Operation::DEFAULT; OPERATION as usize],
         }

@@ -146,9 +146,6 @@ pub(super) struct OptionLists<'m> {
 
 impl<'m> OptionLists<'m> {
     pub(super) fn layout(arena: &mut Arena<'m>, catalogue: &Catalogue, links: usize) -> Self {
-        if !CHOICES {
-            return Self { choices: &mut [], runs: &mut [], entries: &mut [], stride: 0 };
-        }
         let stride =
             (2 * catalogue.sizes().len() + catalogue.relinings().len() + 1).min(MAX_OPTIONS);
         let entries = arena.take(links.saturating_mul(stride));
@@ -339,11 +336,11 @@ impl Problem<'_> {
 
     #[inline]
     fn entry(&self, link: usize, size: Size) -> Entry {
-        let lists = &self.option_lists;
         let action = match self.roles[link] {
             Role::Fixed => PipeAction::Keep,
             _ if size == Size::NONE || size > self.last_option(link) => PipeAction::Omit,
             _ if self.has_choices() => {
+                let lists = &self.option_lists;
                 return lists.entries[link * lists.stride + usize::from(size.0) - 1];
             }
             _ => PipeAction::New,

@@ -3,7 +3,7 @@
 use super::limits::check_pressures;
 use super::{Edited, Problem, ProblemCapacity, require};
 use crate::hydraulics::SCENARIOS;
-use crate::memory::{Arena, List};
+use crate::memory::{Arena, Featured, List};
 use crate::network::{MAX_TIME_S, NetworkError};
 use bytemuck::{Pod, Zeroable};
 
@@ -106,7 +106,7 @@ struct Draw {
 pub(super) struct Scenarios<'m> {
     records: List<'m, Record>,
     draws: List<'m, Draw>,
-    closures: List<'m, u32>,
+    closures: Featured<List<'m, u32>, { SCENARIOS as usize }>,
     has_velocity_limit: bool,
     /// The latest time that any of them names.
     pub(super) latest_s: u32,
@@ -117,7 +117,7 @@ impl<'m> Scenarios<'m> {
         Self {
             records: arena.list(capacity.scenarios),
             draws: arena.list(capacity.draws),
-            closures: arena.list(capacity.closures),
+            closures: Featured::new(|| arena.list(capacity.closures)),
             has_velocity_limit: false,
             latest_s: 0,
         }
@@ -167,7 +167,7 @@ impl Problem<'_> {
             require(flow_m3s.abs() <= 1e6, "flow", "a number between -1e6 and 1e6 m3/s")?;
         }
         let all = &mut self.scenarios;
-        if draws.len() > all.draws.room() || closures.len() > all.closures.room() {
+        if draws.len() > all.draws.room() || (SCENARIOS && closures.len() > all.closures.room()) {
             return Err(NetworkError::Full);
         }
         let range = |start: usize, count: usize| [start as u32, (start + count) as u32];
@@ -181,7 +181,7 @@ impl Problem<'_> {
                 When::EveryStep => EVERY_STEP,
             },
             draws: range(all.draws.len(), draws.len()),
-            closures: range(all.closures.len(), closures.len()),
+            closures: range(if SCENARIOS { all.closures.len() } else { 0 }, closures.len()),
         })?;
         draws.for_each(|(node, flow_m3s)| all.draws.add(Draw { node: node as u64, flow_m3s }));
         closures.for_each(|link| all.closures.add(link as u32));
@@ -223,9 +223,9 @@ impl Problem<'_> {
 
     /// The links that a scenario takes out of service.
     pub fn closures(&self, scenario: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        let range = || self.scenarios.records[scenario].closures.map(|at| at as usize);
-        let [start, end] = if SCENARIOS { range() } else { [0, 0] };
-        self.scenarios.closures[start..end].iter().map(|&link| link as usize)
+        let [start, end] = self.scenarios.records[scenario].closures.map(|at| at as usize);
+        let links = if SCENARIOS { &self.scenarios.closures[start..end] } else { &[] };
+        links.iter().map(|&link| link as usize)
     }
 
     /// Whether a head may be higher in a period than both normal running and standing still make it.

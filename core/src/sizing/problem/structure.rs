@@ -1,6 +1,6 @@
 //! What the form of a problem proves, whatever the design.
 
-use super::{Problem, Role};
+use super::{PipeAction, Problem, Role};
 use crate::hydraulics::{SCENARIOS, ScenarioLanes};
 use crate::network::{Link, LinkKind, LinkStatus, NodeKind, Reference};
 
@@ -92,6 +92,14 @@ impl Problem<'_> {
     #[inline]
     pub(crate) fn suits_lanes(&self) -> bool {
         self.has_many_scenarios() && ScenarioLanes::serves(self.skeleton)
+    }
+
+    /// Whether its loops are mostly of pipes that can be kept.
+    pub(crate) fn is_reinforcement(&self) -> bool {
+        let can_be_kept = |&link: &usize| self.choices(link).allows(PipeAction::Keep);
+        self.has_choices()
+            && 2 * self.sized_links().filter(can_be_kept).count() > self.sized_links().count()
+            && !self.may_have_fixed_flows()
     }
 
     pub(crate) fn has_optional_pipes(&self) -> bool {

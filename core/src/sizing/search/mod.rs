@@ -17,7 +17,7 @@ use super::archive::{DesignTable, Findings, Front, FrontPoint, Incumbent};
 use super::evaluate::Verdict;
 use super::problem::{Problem, Size};
 use crate::hydraulics::SCENARIOS;
-use crate::memory::{Arena, BlockTooSmall};
+use crate::memory::{Arena, BlockTooSmall, Featured};
 use crate::network::NetworkError;
 use core::mem::MaybeUninit;
 use dimensions::Dimensions;
@@ -53,7 +53,7 @@ pub struct Search<'m> {
     is_optimal: bool,
     is_impossible: bool,
     /// The best verdict on a design that no search went into.
-    start: Verdict,
+    start: Featured<Verdict, { SCENARIOS as usize }>,
     solves: u64,
     progress: f64,
 }
@@ -110,7 +110,7 @@ impl<'m> Search<'m> {
             merged: 0,
             is_optimal: false,
             is_impossible: false,
-            start: Verdict::NONE,
+            start: Featured::new(|| Verdict::NONE),
             solves: 0,
             progress: 0.0,
         }
@@ -173,7 +173,7 @@ impl<'m> Search<'m> {
     fn observe(&mut self, worker: &mut Worker) {
         let Findings { best, points, start, .. } = &mut worker.findings;
         if SCENARIOS && start.is_better_than(&self.start) {
-            self.start = *start;
+            *self.start = **start;
         }
         let is_optimal = worker.has_proof && best.verdict.is_feasible();
         self.is_impossible |= worker.has_proof && !is_optimal;
@@ -264,8 +264,12 @@ impl<'m> Search<'m> {
 
     /// Whether the best design is the search's own work. It is not if the search was stopped while
     /// it had only its start: the caller's design, the largest sizes or one size everywhere.
+    /// A build without the `scenarios` feature does not keep track, and always says yes.
     pub fn is_improved(&self) -> bool {
-        self.is_optimal || self.progress >= 1.0 || self.best.verdict.is_better_than(&self.start)
+        self.is_optimal
+            || self.progress >= 1.0
+            || !SCENARIOS
+            || self.best.verdict.is_better_than(&self.start)
     }
 
     /// The hydraulic solves made so far.

@@ -32,12 +32,14 @@ pub(super) enum Regime {
     Large,
     /// A tree has only one forest, and the first tasks have sized that.
     TreeOverTime,
+    /// Pipes that exist carry water round their loops, so a design is nothing like a forest.
+    Reinforcement,
 }
 
 /// The terms of an operator.
 pub(super) struct Terms {
     /// Its weight in each [`Regime`].
-    weights: [u8; 3],
+    weights: [u8; 4],
     /// The range of heats of its anneal.
     pub(super) heats: [f64; 2],
     /// If it makes a forest, the ranges of its sweeps of swaps and of their heats.
@@ -57,12 +59,12 @@ impl Operator {
     #[rustfmt::skip]
     pub(super) fn terms(self) -> Terms {
         let (weights, heats, routing) = match self {
-            Self::NewForest =>    ([5, 2, 0], [0.3, 5.0],  Some([[60.0, 200.0], [0.7, 10.0]])),
-            Self::Reroute =>      ([2, 2, 0], [0.1, 1.0],  Some([[20.0, 100.0], [0.04, 0.7]])),
-            Self::ResizeForest => ([1, 1, 0], [0.05, 0.5], Some([NO_SWEEPS, [1.0, 1.0]])),
-            Self::Reheat =>       ([3, 3, 3], [0.2, 2.5],  None),
-            Self::District =>     ([5, 5, 5], [0.5, 8.0],  None),
-            Self::Graft =>        ([4, 0, 4], [0.1, 0.8],  None),
+            Self::NewForest =>    ([5, 2, 0, 0], [0.3, 5.0],  Some([[60.0, 200.0], [0.7, 10.0]])),
+            Self::Reroute =>      ([2, 2, 0, 0], [0.1, 1.0],  Some([[20.0, 100.0], [0.04, 0.7]])),
+            Self::ResizeForest => ([1, 1, 0, 0], [0.05, 0.5], Some([NO_SWEEPS, [1.0, 1.0]])),
+            Self::Reheat =>       ([3, 3, 3, 3], [0.2, 2.5],  None),
+            Self::District =>     ([5, 5, 5, 5], [0.5, 8.0],  None),
+            Self::Graft =>        ([4, 0, 4, 4], [0.1, 0.8],  None),
         };
         Terms { weights, heats, routing }
     }

@@ -6,7 +6,7 @@
 use super::effect::resized;
 use super::window::Window;
 use crate::hydraulics::{CHOICES, Friction, OperatingPoint, Response};
-use crate::memory::Arena;
+use crate::memory::{Arena, Featured};
 use crate::network::{LinkStatus, Reference, bore_area_m2};
 use crate::simd::{LANES, lanes};
 use crate::sizing::evaluate::{Evaluator, Margins};
@@ -81,7 +81,7 @@ pub(super) struct Model<'m> {
     /// By case, then pipe.
     locals: &'m mut [Local],
     /// Likewise, where a pipe's limits ask for more than its flow.
-    duties: &'m mut [Duty],
+    duties: Featured<&'m mut [Duty], { CHOICES as usize }>,
     /// By case: the code of its period.
     periods: &'m mut [[u32; 2]],
     limits_pipes: bool,
@@ -109,7 +109,9 @@ impl<'m> Model<'m> {
             cases: 0,
             response: Response::layout(arena, problem.skeleton),
             locals: arena.take(cases * pipes),
-            duties: arena.take(if in_force.whole_duty { cases * pipes } else { 0 }),
+            duties: Featured::new(|| {
+                arena.take(if in_force.whole_duty { cases * pipes } else { 0 })
+            }),
             periods: arena.take(cases),
             limits_pipes: in_force.pipes,
             columns: arena.take(cases * pipes * blocks),
@@ -140,8 +142,10 @@ impl<'m> Model<'m> {
         self.response.prepare(evaluator.solver_mut());
         let (solver, period) = (evaluator.solver(), evaluator.period());
         self.periods[case] = period.code();
-        for (duty, pipe) in self.duties.iter_mut().skip(case * pipes).zip(window.pipes.iter()) {
-            *duty = evaluator.duty(pipe.link as usize);
+        if CHOICES {
+            for (duty, pipe) in self.duties.iter_mut().skip(case * pipes).zip(window.pipes.iter()) {
+                *duty = evaluator.duty(pipe.link as usize);
+            }
         }
         let (links, first_node) = (self.problem.network().links(), case * scan.subtrees.len());
         let critical_margins = &mut self.anchor_critical_margins[first_node..];
@@ -339,7 +343,7 @@ impl<'m> Model<'m> {
         let mut own_margin_m = 0.0;
         if self.limits_pipes {
             let period = Period::of_code(self.periods[case]);
-            let duty = self.duties.get(index).copied().filter(|_| CHOICES);
+            let duty = if CHOICES { self.duties.get(index).copied() } else { None };
             let duty = duty.unwrap_or(Duty::of_flow(point.flow_m3s.abs()));
             let margin_m = |size, duty| problem.pipe_margin_m(friction, link, size, period, duty);
             let new_m = margin_m(sizes[1], duty.at_flow(flow_m3s.abs()));

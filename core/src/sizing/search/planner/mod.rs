@@ -52,6 +52,7 @@ pub(super) struct Planner<'m> {
     start: &'m mut [Size],
     has_start: bool,
     may_be_tree: bool,
+    is_reinforcement: bool,
     decisions: usize,
     random: Random,
     /// In units of about one move of an anneal.
@@ -74,6 +75,7 @@ impl<'m> Planner<'m> {
             start: arena.take(problem.network().links().len()),
             has_start: false,
             may_be_tree: problem.may_have_fixed_flows(),
+            is_reinforcement: problem.is_reinforcement(),
             decisions: problem.decisions().count(),
             random: Random::new(settings.seed),
             planned_work: 0.0,
@@ -192,6 +194,8 @@ impl<'m> Planner<'m> {
             Regime::TreeOverTime
         } else if self.is_large() {
             Regime::Large
+        } else if self.is_reinforcement {
+            Regime::Reinforcement
         } else {
             Regime::Usual
         }
@@ -199,7 +203,9 @@ impl<'m> Planner<'m> {
 
     fn draw_operator(&mut self, regime: Regime) -> Operator {
         let is_founding = match regime {
-            Regime::Usual => self.pool.len() < FOUNDERS && self.tasks < FOUNDING_TASKS,
+            Regime::Usual | Regime::Reinforcement => {
+                self.pool.len() < FOUNDERS && self.tasks < FOUNDING_TASKS
+            }
             Regime::Large => self.tasks <= FOUNDERS as u64,
             Regime::TreeOverTime => false,
         };
