@@ -1,6 +1,6 @@
 //! The decisions: one for each pipe that is not fixed, or for each group of them.
 
-use super::{Edited, PipeAction, Problem, Size, require};
+use super::{Edited, PipeAction, PipeType, Problem, Size, require};
 use crate::network::{Link, LinkKind, LinkStatus, NetworkError};
 use crate::random::Random;
 use bytemuck::{CheckedBitPattern, NoUninit};
@@ -9,6 +9,12 @@ use bytemuck::{CheckedBitPattern, NoUninit};
 pub(super) const SAME_DIAMETER_M: f64 = 1e-5;
 /// A file marks an optional pipe that is not built with a diameter below this.
 const ABSENT_DIAMETER_M: f64 = 1e-4;
+
+/// Whether a link has the diameter and roughness of a type.
+pub(super) fn has_bore(link: &Link, pipe: &PipeType) -> bool {
+    (pipe.diameter_m - link.diameter_m).abs() <= SAME_DIAMETER_M
+        && (pipe.roughness - link.roughness).abs() <= 1e-9 * link.roughness
+}
 
 /// What a search may do with a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, CheckedBitPattern, NoUninit)]
@@ -159,13 +165,10 @@ impl Problem<'_> {
             if !self.work(link, size).0.takes_the_route() {
                 continue;
             }
-            let excess_m = pipe.diameter_m - own.diameter_m;
-            if excess_m.abs() <= SAME_DIAMETER_M
-                && (pipe.roughness - own.roughness).abs() <= 1e-9 * own.roughness
-            {
+            if has_bore(own, &pipe) {
                 return (size, true);
             }
-            if excess_m >= -SAME_DIAMETER_M && next_larger.is_none() {
+            if pipe.diameter_m >= own.diameter_m - SAME_DIAMETER_M && next_larger.is_none() {
                 next_larger = Some(size);
             }
         }

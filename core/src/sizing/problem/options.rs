@@ -8,7 +8,7 @@
 //! 2. The other options that the rules allow. A maximum or a least velocity may call for one.
 //! 3. Those that break a rule whatever the flow. They can be judged, but no search tries them.
 
-use super::decisions::SAME_DIAMETER_M;
+use super::decisions::{SAME_DIAMETER_M, has_bore};
 use super::{Catalogue, Edited, PipeType, Problem, Role, Size, require};
 use crate::hydraulics::{CHOICES, Friction, Law, Loss};
 use crate::memory::Arena;
@@ -458,11 +458,24 @@ impl Problem<'_> {
             && match entry.action {
                 PipeAction::Omit | PipeAction::Keep => true,
                 PipeAction::Reline => self.pipe_of(link, entry).is_some(),
+                // A pipe just like the old one would only cost more than keeping that.
+                PipeAction::Replace
+                    if choices.allows(PipeAction::Keep) && self.is_like(link, size) =>
+                {
+                    false
+                }
                 PipeAction::New | PipeAction::Replace | PipeAction::Parallel => {
                     self.catalogue.terms(size).price_list == choices.price_list
                         && range_m.contains(&self.catalogue.diameter_m(size))
                 }
             }
+    }
+
+    /// Whether a pipe is open, and has the bore of a size of the catalogue.
+    fn is_like(&self, link: usize, size: Size) -> bool {
+        let own = &self.network().links()[link];
+        own.status != LinkStatus::Closed
+            && self.catalogue.get(size).is_some_and(|pipe| has_bore(own, pipe))
     }
 
     /// Whether the groups of two pipes could be one.

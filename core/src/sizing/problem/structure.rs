@@ -94,6 +94,11 @@ impl Problem<'_> {
         self.has_many_scenarios() && ScenarioLanes::serves(self.skeleton)
     }
 
+    /// Whether the cheapest pipes that keep the limits are the answer, with no guard or energy to weigh.
+    pub(crate) fn is_cost_alone(&self) -> bool {
+        !self.has_guards() && self.energy_terms().is_none()
+    }
+
     /// Whether its loops are mostly of pipes that can be kept.
     pub(crate) fn is_reinforcement(&self) -> bool {
         let can_be_kept = |&link: &usize| self.choices(link).allows(PipeAction::Keep);

@@ -199,10 +199,18 @@ impl<'m> Worker<'m> {
         let (mut other_work, mut steps) = (0, 0);
         while steps < max_steps && self.is_busy() {
             other_work += 1 + self.advance();
+            self.has_proof |= self.has_free_design();
             steps = self.evaluator.solves() - solves_before + other_work / solve_work;
         }
         self.new_solves += self.evaluator.solves() - solves_before;
         steps
+    }
+
+    /// Whether the pipes that exist cope as they are. Nothing is cheaper than that.
+    #[inline]
+    fn has_free_design(&self) -> bool {
+        let (problem, best) = (self.evaluator.problem, self.findings.best.verdict);
+        problem.has_choices() && best.cost == 0.0 && best.is_feasible() && problem.is_cost_alone()
     }
 
     /// Does the least that can be done, and returns the work that it took apart from solves.
@@ -236,7 +244,7 @@ impl<'m> Worker<'m> {
             }
             (Stage::Enumerating, ..) if OTHER_METHODS => {
                 let goes_on = exhaustive::step(evaluator, findings);
-                self.has_proof = !goes_on;
+                self.has_proof |= !goes_on;
                 (goes_on, 0)
             }
             (Stage::Descending, ..) => match self.sequential.first_mut() {

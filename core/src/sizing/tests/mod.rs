@@ -2,6 +2,7 @@
 
 mod enumeration;
 mod search;
+mod sensitivities;
 mod small_problems;
 
 use super::*;

@@ -108,3 +108,45 @@ fn a_problem_with_nothing_to_decide_or_no_way_to_a_node_ends_with_a_verdict() {
     assert_eq!(feasible_cost(&finish(search_of(cut_off, with_effort(0.01)))), None);
     assert_eq!(evaluator_of(cut_off).set_design(&[Size::NONE; 5]).ok(), None);
 }
+
+#[test]
+fn many_scenarios_give_a_design_that_holds_in_each_whatever_the_workers() {
+    let random = &mut Random::new(5);
+    let network = Sketch { junctions: 24, sources: 1, loops: 8, roughness: 130.0 }.draw(random);
+    let capacity = ProblemCapacity { scenarios: 56, draws: 24, closures: 32, has_choices: false };
+    let mut problem = problem_with(network, leak(Catalogue::built_in()), &capacity);
+    let scenario = Scenario::new(14.0);
+    for node in 0..24 {
+        problem.add_scenario(&scenario, [(node, 0.02)].into_iter(), 0..0).unwrap();
+    }
+    for link in 0..32 {
+        problem.add_scenario(&scenario, core::iter::empty(), link..link + 1).unwrap();
+    }
+    let problem = leak(problem);
+
+    let mut stopped = search_of(problem, with_effort(0.1));
+    let mut worker = worker_of(&stopped);
+    while !stopped.best().is_some_and(|best| best.1.is_feasible()) {
+        stopped.run(&mut worker, 1);
+    }
+    let finished = finish(search_of(problem, with_effort(0.1)));
+    assert!(!stopped.is_improved() && finished.is_improved());
+    assert!(feasible_cost(&finished).unwrap() < 0.7 * stopped.best().unwrap().1.cost);
+
+    // One solve at a time, without the lanes.
+    let mut evaluator = evaluator_of(problem);
+    evaluator.set_design(finished.best().unwrap().0).unwrap();
+    evaluator.inspect(|reading| assert!(!reading.is_violated(), "{reading:?}")).unwrap();
+
+    let mut shared = search_of(problem, with_effort(0.1));
+    let mut workers = Vec::from_iter((0..3).map(|_| worker_of(&shared)));
+    while !workers.is_empty() {
+        let index = random.below(workers.len());
+        match shared.exchange(&mut workers[index]) {
+            Turn::Work => drop(workers[index].work(1 + random.below(200) as u64)),
+            Turn::Wait => {}
+            Turn::Finished => drop(workers.swap_remove(index)),
+        }
+    }
+    assert_eq!(shared.best(), finished.best());
+}

@@ -8,7 +8,7 @@ use crate::sizing::problem::RouteLaw;
 /// The pipe's own law stays nonlinear while the rest of the network is taken as linear, so the new
 /// flow q satisfies q = flow - bypass (law(q) - loss).
 #[inline]
-pub(super) fn resized(
+pub(crate) fn resized(
     friction: &Friction,
     point: &OperatingPoint,
     law: &RouteLaw,

@@ -11,6 +11,8 @@ mod moves;
 mod walk;
 mod window;
 
+#[cfg(test)]
+pub(crate) use effect::resized;
 pub(crate) use energy::Aim;
 pub(crate) use window::District;
 

@@ -3,7 +3,7 @@
 use super::model::Change;
 use super::window::{NEIGHBOURS, Window};
 use crate::hydraulics::CHOICES;
-use crate::memory::{Arena, List};
+use crate::memory::{Arena, Featured, List};
 use crate::random::Random;
 use crate::sizing::problem::{Problem, Size};
 
@@ -41,6 +41,8 @@ pub(super) struct Moves<'m> {
     /// The price of a metre of each option, or NaN for one that is not allowed. Where pipes have
     /// options of their own, each in the window has a row.
     prices: &'m mut [f32],
+    /// By pipe, in that case: its last efficient option.
+    largest: Featured<&'m mut [Size], { CHOICES as usize }>,
     /// The length of a row, and the distance between those of two pipes.
     options: usize,
     stride: usize,
@@ -59,6 +61,7 @@ impl<'m> Moves<'m> {
             leaders: arena.list(pipes),
             shrinkable: 0,
             prices: arena.take(options.max(stride * pipes)),
+            largest: Featured::new(|| arena.take(pipes.min(stride * pipes))),
             options,
             stride,
             materials: 1,
@@ -69,6 +72,9 @@ impl<'m> Moves<'m> {
     /// Takes the prices of the window's pipes.
     pub(super) fn price(&mut self, problem: &Problem, window: &Window) {
         if problem.has_choices() {
+            for (largest, pipe) in self.largest.iter_mut().zip(window.pipes.iter()) {
+                *largest = problem.largest(pipe.link as usize);
+            }
             for (row, pipe) in self.prices.chunks_exact_mut(self.stride).zip(window.pipes.iter()) {
                 row.fill(f32::NAN);
                 for size in problem.allowed(pipe.link as usize) {
@@ -183,6 +189,17 @@ impl<'m> Moves<'m> {
             _ => self.materials,
         };
         let (from, steps) = (usize::from(before.0), 1 + bits.below(reach));
+        // An option that is not efficient is far along the list from those that would do instead.
+        if CHOICES && self.largest.get(usize::from(leader)).is_some_and(|&largest| before > largest)
+        {
+            let least = usize::from(pipe.smallest.0);
+            return self.give(
+                window,
+                design,
+                leader,
+                if grows { bits.below(self.options) } else { least + steps - 1 },
+            );
+        }
         self.give(
             window,
             design,
@@ -239,7 +256,12 @@ impl<'m> Moves<'m> {
             let next =
                 ahead.into_iter().filter(is_free).find_map(|pipe| Some((pipe, option_for(pipe)?)));
             let Some((pipe, option)) = next else { break };
-            added += self.give(window, design, pipe, option)?;
+            added += self.give(
+                window,
+                design,
+                pipe,
+                option.min(self.largest[usize::from(pipe)].0.into()),
+            )?;
             ahead = window.pipes[usize::from(pipe)].neighbours;
         }
         Some(added)

@@ -45,12 +45,12 @@ pub(super) struct LossCurve {
 /// A [`LossCurve`] in each lane.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct LossCurves([Block; 4]);
+pub(crate) struct LossCurves([Block; 4]);
 
 impl LossCurves {
     /// Fits the curves to a pipe's value and slope, at the conveyance that it has.
     #[inline(always)]
-    pub(super) fn fit(
+    pub(crate) fn fit(
         points: &[OperatingPoint; LANES],
         conveyance: f32,
         is_built: bool,
@@ -92,7 +92,7 @@ impl LossCurves {
 
     /// The extra losses at a conveyance, but for a constant.
     #[inline(always)]
-    pub(super) fn extra_m(&self, conveyance: f32) -> Block {
+    pub(crate) fn extra_m(&self, conveyance: f32) -> Block {
         let [numerators, bypasses, extras_per_m, _] = self.0;
         values(lanes(|i| numerators[i] * extras_per_m[i]), bypasses, conveyance)
     }

@@ -17,6 +17,8 @@ mod rows;
 mod step;
 mod uniform;
 
+#[cfg(test)]
+pub(crate) use curves::LossCurves;
 pub(crate) use district::Kick;
 
 use crate::hydraulics::Solver;

@@ -109,10 +109,9 @@ impl<'m> Planner<'m> {
     /// Whether trying every design takes no more than a budget, and would prove the cheapest.
     fn may_enumerate(&self) -> bool {
         let problem = self.problem;
-        let is_whole_objective = !problem.has_guards() && problem.energy_terms().is_none();
         OTHER_METHODS
             && self.settings.method == Method::Anneal
-            && is_whole_objective
+            && problem.is_cost_alone()
             && problem.lists_every_option()
             && count_designs(problem) * problem.pass_work()
                 <= self.budget(self.settings.effort.min(1.0))
