@@ -17,12 +17,14 @@ install=(cargo install --debug --config profile.dev.package.hydrogen-core.opt-le
   --config profile.dev.debug=false)
 "${install[@]}" --locked --git "file://$PWD/repository" hydrogen --root from-git
 
-(cd repository && cargo package --locked --no-verify -p hydrogen-core -p hydrogen-ffi -p hydrogen)
+(cd repository && cargo package --locked --no-verify \
+  -p hydrogen-core -p hydrogen-study -p hydrogen-ffi -p hydrogen)
 mkdir crates
 for crate in "$CARGO_TARGET_DIR"/package/hydrogen*"$VERSION.crate"; do tar -xzf "$crate" -C crates; done
 rm -rf repository
 "${install[@]}" --path "crates/hydrogen-$VERSION" --root from-crates \
-  --config "patch.crates-io.hydrogen-core.path='$PWD/crates/hydrogen-core-$VERSION'"
+  --config "patch.crates-io.hydrogen-core.path='$PWD/crates/hydrogen-core-$VERSION'" \
+  --config "patch.crates-io.hydrogen-study.path='$PWD/crates/hydrogen-study-$VERSION'"
 "#;
 
 #[test]
