@@ -10,7 +10,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 TARGET ?= thumbv7em-none-eabihf
 CROSS_COMPILE ?= arm-none-eabi-
-# Any of devices, extended-period and other-methods, for `make cross`.
+# Any of choices, devices, extended-period, other-methods, scenarios and towns, for `make cross`.
 FEATURES ?=
 
 OUT := $(CARGO_TARGET_DIR)/c

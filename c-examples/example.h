@@ -113,4 +113,19 @@ static inline int32_t count(const hydrogen_network *network, int32_t item) {
     return items;
 }
 
+/* Writes the file `from` again with a design, as `to`. */
+static inline void save_design(const char *from, const char *to, const hydrogen_problem *problem,
+                               const int32_t *design, int32_t links) {
+    hydrogen_original *original;
+    size_t length, bytes;
+    const char *text = read_file(from, &length);
+    check(NULL, hydrogen_original_size(text, length, &bytes));
+    check(NULL, hydrogen_original_init(block(bytes), bytes, text, length, &original));
+
+    check(NULL, hydrogen_original_write_sized(original, problem, design, links, NULL, 0, &length));
+    char *sized = block(length + 1);
+    check(NULL, hydrogen_original_write_sized(original, problem, design, links, sized, length + 1, &length));
+    write_file(to, sized, length);
+}
+
 #endif

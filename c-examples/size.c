@@ -3,20 +3,6 @@
 
 #include "example.h"
 
-static void save(const char *from, const char *to, const hydrogen_problem *problem,
-                 const int32_t *design, int32_t links) {
-    hydrogen_original *original;
-    size_t length, bytes;
-    const char *text = read_file(from, &length);
-    check(NULL, hydrogen_original_size(text, length, &bytes));
-    check(NULL, hydrogen_original_init(block(bytes), bytes, text, length, &original));
-
-    check(NULL, hydrogen_original_write_sized(original, problem, design, links, NULL, 0, &length));
-    char *sized = block(length + 1);
-    check(NULL, hydrogen_original_write_sized(original, problem, design, links, sized, length + 1, &length));
-    write_file(to, sized, length);
-}
-
 int main(int argc, char **argv) {
     if (argc != 3 && argc != 5) fail("usage", "size NETWORK.inp SIZED.inp [SEED MEMORY_BYTES]");
     hydrogen_network *network = read_network(argv[1]);
@@ -47,7 +33,7 @@ int main(int argc, char **argv) {
     printf("cost %.2f\ndiameters_mm", cost);
     for (int32_t link = 0; link < links; link++) printf(" %.0f", 1000 * diameter_m[link]);
     printf("\n");
-    save(argv[1], argv[2], problem, design, links);
+    save_design(argv[1], argv[2], problem, design, links);
     free_blocks();
     return 0;
 }

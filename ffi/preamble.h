@@ -9,7 +9,9 @@
  *
  * Objects. Each is made from the one before it, and is stale once that changes:
  *       network -> skeleton -> solver
+ *                           -> analysis
  *                           -> problem -> evaluator
+ *                                      -> review
  *                                      -> search -> worker
  *
  * Status. Every call but hydrogen_version returns HYDROGEN_OK or a HYDROGEN_ERROR_ code, and
@@ -33,6 +35,9 @@
  * Threads. Calls on different objects may run at once, also if those were made from the same one;
  *   so may calls that take one object as const. Any other call needs its object to itself, and no
  *   call may be running on what was made from a network or problem that is being changed.
+ *
+ * Features. A library that was built without a Cargo feature lacks that feature's calls, and does not
+ *   know its keys. `make` and `make install` build them all.
  *
  * Bugs. Should the library fail an internal check, the shared library returns
  *   HYDROGEN_ERROR_INTERNAL. The archive has no means to unwind, and calls abort() or traps.

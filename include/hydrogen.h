@@ -9,7 +9,9 @@
  *
  * Objects. Each is made from the one before it, and is stale once that changes:
  *       network -> skeleton -> solver
+ *                           -> analysis
  *                           -> problem -> evaluator
+ *                                      -> review
  *                                      -> search -> worker
  *
  * Status. Every call but hydrogen_version returns HYDROGEN_OK or a HYDROGEN_ERROR_ code, and
@@ -33,6 +35,9 @@
  * Threads. Calls on different objects may run at once, also if those were made from the same one;
  *   so may calls that take one object as const. Any other call needs its object to itself, and no
  *   call may be running on what was made from a network or problem that is being changed.
+ *
+ * Features. A library that was built without a Cargo feature lacks that feature's calls, and does not
+ *   know its keys. `make` and `make install` build them all.
  *
  * Bugs. Should the library fail an internal check, the shared library returns
  *   HYDROGEN_ERROR_INTERNAL. The archive has no means to unwind, and calls abort() or traps.
@@ -166,8 +171,46 @@
 // Item: a byte of an ID or the title. A capacity of 0 means 32 for each ID, and 256.
 #define HYDROGEN_ITEM_TEXT_BYTE 13
 
-// The length of a whole capacity array.
+// The length of a capacity array with a place for each item above. A longer one has the next two.
 #define HYDROGEN_CAPACITY_LENGTH 14
+
+// Item: a pipe that leaks. Any capacity above 0 makes room for all.
+#define HYDROGEN_ITEM_LEAK 14
+
+// Item: a pump with an efficiency curve or a tariff of its own. Likewise.
+#define HYDROGEN_ITEM_PUMP_ENERGY 15
+
+// Item, only for hydrogen_network_get_id: the main that a design may lay beside the link at an index.
+#define HYDROGEN_ITEM_PARALLEL_MAIN 99
+
+// Network key: the efficiency of pumps without a curve for it, as a fraction. Default 0.75.
+#define HYDROGEN_NETWORK_PUMP_EFFICIENCY 130
+
+// Network key: the price of energy for pumps without their own. Default 0.
+#define HYDROGEN_NETWORK_PRICE_PER_KWH 131
+
+// Network key: the pattern that multiplies the price for pumps without their own, or HYDROGEN_NONE.
+#define HYDROGEN_NETWORK_PRICE_PATTERN 132
+
+// Network key: the charge on the greatest power of all pumps together. Default 0.
+#define HYDROGEN_NETWORK_DEMAND_CHARGE_PER_KW 133
+
+// Link key: the area of the cracks in a metre of pipe. It and the next read as NaN at other links,
+// and need room for HYDROGEN_ITEM_LEAK, which a network that was read has only if it leaks.
+#define HYDROGEN_LINK_LEAK_AREA_M2_PER_M 312
+
+// Link key: what that area grows by for each metre of pressure head.
+#define HYDROGEN_LINK_LEAK_EXPANSION_M_PER_M 313
+
+// Link key: a pump's curve of efficiency (percent) against flow (m3/s), or HYDROGEN_NONE. It and
+// the next two read as NaN at other links, and need room for HYDROGEN_ITEM_PUMP_ENERGY likewise.
+#define HYDROGEN_LINK_EFFICIENCY_CURVE 314
+
+// Link key: a pump's own price of energy, or 0 for the network's.
+#define HYDROGEN_LINK_PRICE_PER_KWH 315
+
+// Link key: a pump's own pattern of price, or HYDROGEN_NONE for the network's.
+#define HYDROGEN_LINK_PRICE_PATTERN 316
 
 // Trigger: the node's pressure head, or a tank's level, is below the threshold (m).
 #define HYDROGEN_WHEN_BELOW 0
@@ -642,6 +685,36 @@
 // The number of networks in the library.
 #define HYDROGEN_LIBRARY_INSTANCES 155
 
+// Generator key: the people in the clusters of HYDROGEN_STREETS. Until set, 30 for each junction.
+#define HYDROGEN_GENERATOR_POPULATION 812
+
+// Generator key: the litres that each of them draws in a day. Default 200.
+#define HYDROGEN_GENERATOR_CONSUMPTION_LPD 813
+
+// Generator key: the least diameter in streets and look-alikes. Default 100.
+#define HYDROGEN_GENERATOR_MIN_DIAMETER_MM 814
+
+// Generator key: the range of elevation that one pressure zone spans. Default 45.
+#define HYDROGEN_GENERATOR_ZONE_HEIGHT_M 815
+
+// Generator key: the town's age, which roughens its pipes. Default 0.
+#define HYDROGEN_GENERATOR_AGE_YEARS 816
+
+// Generator key: what demand has grown by since the pipes were sized; 0.4 is 40 %. Default 0.
+#define HYDROGEN_GENERATOR_DEMAND_GROWTH 817
+
+// Generator key, read only: the dead ends that had no room in the last run.
+#define HYDROGEN_GENERATOR_MISSING_DEAD_ENDS 833
+
+// Cluster key of HYDROGEN_STREETS: the share of its junctions that are dead ends. Until set, 0.22.
+#define HYDROGEN_CLUSTER_DEAD_ENDS 857
+
+// Cluster key of HYDROGEN_STREETS: the median length of its pipes. Until set, 100.
+#define HYDROGEN_CLUSTER_PIPE_LENGTH_M 858
+
+// Type of cluster: districts of blocks, with arterials, cul-de-sacs and pressure zones.
+#define HYDROGEN_STREETS 4
+
 // Metric key: junctions, reservoirs and tanks.
 #define HYDROGEN_METRIC_NODES 900
 
@@ -723,11 +796,23 @@
 // Node key of a solver: what leaves the network there; negative at a source that supplies it.
 #define HYDROGEN_NODE_DEMAND_M3S 232
 
+// Node key of a solver, read only: the demand there that no water can reach; otherwise 0.
+#define HYDROGEN_NODE_CUT_OFF_M3S 233
+
 // Link key of a solver, read only: the flow from the first node to the second.
 #define HYDROGEN_LINK_FLOW_M3S 330
 
 // Link key of a solver, read only: the speed of the water; 0 in a pump.
 #define HYDROGEN_LINK_VELOCITY_MS 331
+
+// Link key of a solver, read only: a pump's energy in the steps since the start; 0 at other links.
+#define HYDROGEN_LINK_ENERGY_KWH 332
+
+// Link key of a solver, read only: the cost of that energy, without the demand charge.
+#define HYDROGEN_LINK_ENERGY_COST 333
+
+// Link key of a solver, read only: the greatest power that a pump drew in those steps.
+#define HYDROGEN_LINK_PEAK_POWER_KW 334
 
 // Solver key: the bound on the error in any head. Default 1e-7.
 #define HYDROGEN_SOLVER_TOLERANCE_M 500
@@ -750,6 +835,103 @@
 // Solver key, read only: the link behind such an outcome, or HYDROGEN_NONE.
 #define HYDROGEN_SOLVER_FAULT_LINK 514
 
+// Solver key, read only: the first tank that, as in EPANET, gave water that it did not hold; or
+// HYDROGEN_NONE. Results from then on are too hopeful.
+#define HYDROGEN_SOLVER_OVERDRAFT_NODE 515
+
+// Solver key, read only: when it did, or NaN.
+#define HYDROGEN_SOLVER_OVERDRAFT_TIME_S 516
+
+// Solver key, read only: the cost of a mean day's pumping in the steps since the start, with the
+// demand charge: EPANET's total cost.
+#define HYDROGEN_SOLVER_ENERGY_COST_PER_DAY 517
+
+// Kind of analysis: the greatest extra draw at each hydrant that leaves it, and every junction
+// with a demand, at the least pressure.
+#define HYDROGEN_FIRE_FLOW 0
+
+// Kind of analysis: each link out of service in turn.
+#define HYDROGEN_OUTAGES 1
+
+// Analysis key: the least pressure head during a fire or an outage. Default 14.
+#define HYDROGEN_ANALYSIS_MIN_PRESSURE_M 1100
+
+// Analysis key: replaces the network's duration.
+#define HYDROGEN_ANALYSIS_DURATION_S 1101
+
+// Analysis key: the one time to study. Until it is set, every hydraulic step is.
+#define HYDROGEN_ANALYSIS_TIME_S 1102
+
+// Analysis key: 1 leaves out the junctions that are too low without any fire or outage.
+#define HYDROGEN_ANALYSIS_EXCUSES_LOW_JUNCTIONS 1103
+
+// Analysis key, read only: the number of its hydrants or links, each of which has a row.
+#define HYDROGEN_ANALYSIS_ROWS 1110
+
+// Analysis key, read only: the share of the work that is done, roughly.
+#define HYDROGEN_ANALYSIS_PROGRESS 1111
+
+// Analysis key, read only: how many junctions with a demand are too low without any fire or outage.
+#define HYDROGEN_ANALYSIS_LOW_JUNCTIONS 1112
+
+// Analysis key, read only: the first time that a demand is not met even so, or NaN.
+#define HYDROGEN_ANALYSIS_UNMET_TIME_S 1113
+
+// Analysis key, read only: as HYDROGEN_SOLVER_OVERDRAFT_TIME_S, without any fire or outage.
+#define HYDROGEN_ANALYSIS_OVERDRAFT_TIME_S 1114
+
+// Row key: the hydrant's node, or the link that is out of service.
+#define HYDROGEN_ROW_ELEMENT 1120
+
+// Row key: a HYDROGEN_RESULT_ constant.
+#define HYDROGEN_ROW_RESULT 1121
+
+// Row key: the junction that limits the fire, or has the least pressure; or HYDROGEN_NONE.
+#define HYDROGEN_ROW_WORST_NODE 1122
+
+// Row key: the time of the least flow or pressure.
+#define HYDROGEN_ROW_TIME_S 1123
+
+// Row key of a hydrant: the flow that is available.
+#define HYDROGEN_ROW_AVAILABLE_M3S 1124
+
+// Row key of a hydrant: its pressure head without the fire, or NaN.
+#define HYDROGEN_ROW_STATIC_PRESSURE_M 1125
+
+// Row key of a hydrant: its pressure head at the available flow, or NaN.
+#define HYDROGEN_ROW_RESIDUAL_PRESSURE_M 1126
+
+// Row key of an outage: the least pressure head at a junction whose demand has water, or NaN.
+#define HYDROGEN_ROW_LEAST_PRESSURE_M 1127
+
+// Row key of an outage: how many such junctions are then below the least pressure.
+#define HYDROGEN_ROW_JUNCTIONS_BELOW 1128
+
+// Row key of an outage: the greatest demand that it cuts off.
+#define HYDROGEN_ROW_CUT_OFF_M3S 1129
+
+// Row key of an outage: how many junctions have that demand.
+#define HYDROGEN_ROW_JUNCTIONS_CUT_OFF 1130
+
+// Result of a row: the flow at which a junction reaches the least pressure was found, or the outage
+// was solved at every step.
+#define HYDROGEN_RESULT_SOLVED 0
+
+// Result of a row: no water can come to the hydrant.
+#define HYDROGEN_RESULT_CUT_OFF 1
+
+// Result of a row: the hydraulics did not converge at some step. Its values are those of the others.
+#define HYDROGEN_RESULT_NOT_CONVERGED 2
+
+// Result of a row: no junction reaches the least pressure at 100 m3/s.
+#define HYDROGEN_RESULT_UNLIMITED 3
+
+// Result of a row: a junction is too low without any fire, so there is no flow.
+#define HYDROGEN_RESULT_ALREADY_LOW 4
+
+// Result of a row: a valve passes less than the demand beyond it, where pressures then mean nothing.
+#define HYDROGEN_RESULT_STARVED 5
+
 // Problem key: the least pressure head at junctions without their own. Default 30.
 #define HYDROGEN_PROBLEM_MIN_PRESSURE_M 600
 
@@ -770,6 +952,21 @@
 
 // Problem key: how long the limits must hold. The default is the network's duration.
 #define HYDROGEN_PROBLEM_DURATION_S 606
+
+// Problem key: multiplies every demand, for growth or a peak. Default 1.
+#define HYDROGEN_PROBLEM_DEMAND_FACTOR 607
+
+// Problem key: the least diameter of the pipes that are laid. Default 0.
+#define HYDROGEN_PROBLEM_MIN_DIAMETER_M 608
+
+// Problem key: the greatest head loss in the pipes that are laid. Default infinite.
+#define HYDROGEN_PROBLEM_MAX_GRADIENT_M_PER_KM 609
+
+// Problem key: what each pipe that is laid must reach at its greatest flow. Default 0.
+#define HYDROGEN_PROBLEM_MIN_VELOCITY_MS 610
+
+// Problem key: 1 spares the pipes that stay in the ground from every greatest velocity.
+#define HYDROGEN_PROBLEM_NEW_PIPES_ONLY 611
 
 // Problem key, read only: the number of pipe types in the catalogue.
 #define HYDROGEN_PROBLEM_TYPES 620
@@ -792,6 +989,12 @@
 // Pipe type key, read only: the price of a metre.
 #define HYDROGEN_TYPE_COST_PER_M 652
 
+// Pipe type key, read only: the price list that it is in, a whole number from 0.
+#define HYDROGEN_TYPE_PRICE_LIST 653
+
+// Pipe type key, read only: the greatest pressure head that it may bear, at rest or running.
+#define HYDROGEN_TYPE_RATING_M 654
+
 // Role of a link: it keeps its size and costs nothing. Pumps and valves always do.
 #define HYDROGEN_FIXED 0
 
@@ -801,8 +1004,99 @@
 // Role of a link: it gets a type, or is left unbuilt at no cost.
 #define HYDROGEN_OPTIONAL 2
 
-// The most pipe types in a catalogue.
+// The most pipe types for hydrogen_problem_init. hydrogen_problem_init_with takes more.
 #define HYDROGEN_MAX_TYPES 64
+
+// Place in a problem's room: the scenarios, one for each fire, outage and load case.
+#define HYDROGEN_ROOM_SCENARIOS 0
+
+// Place in a problem's room: the flows that they draw, in all.
+#define HYDROGEN_ROOM_DRAWS 1
+
+// Place in a problem's room: the links that they close, in all.
+#define HYDROGEN_ROOM_CLOSURES 2
+
+// Place in a problem's room: above 0 if pipes are to have choices. Price lists or ratings imply it.
+#define HYDROGEN_ROOM_CHOICES 3
+
+// Link key of a problem: what may be done with a pipe, as a sum of HYDROGEN_CHOICE_ constants. This
+// sets its role. It and the next four need HYDROGEN_ROOM_CHOICES, and must come before groups.
+#define HYDROGEN_LINK_CHOICES 351
+
+// Link key of a problem: the price list that a pipe is bought from. The default is the lowest.
+#define HYDROGEN_LINK_PRICE_LIST 352
+
+// Link key of a problem: multiplies every price of the pipe. Default 1.
+#define HYDROGEN_LINK_COST_FACTOR 353
+
+// Link key of a problem: the least diameter that may be laid there. Default 0.
+#define HYDROGEN_LINK_MIN_DIAMETER_M 354
+
+// Link key of a problem: the greatest diameter that may be laid there. Default infinite.
+#define HYDROGEN_LINK_MAX_DIAMETER_M 355
+
+// Link key of a problem, read only: how many options it has, besides being left out.
+#define HYDROGEN_LINK_OPTIONS 356
+
+// Option key: what is done, a HYDROGEN_CHOICE_ constant.
+#define HYDROGEN_OPTION_CHOICE 660
+
+// Option key: the pipe type that is laid, or HYDROGEN_NONE.
+#define HYDROGEN_OPTION_TYPE 661
+
+// Option key: the diameter of the pipe that is laid or relined; otherwise NaN.
+#define HYDROGEN_OPTION_DIAMETER_M 662
+
+// Option key: the roughness of that pipe; otherwise NaN.
+#define HYDROGEN_OPTION_ROUGHNESS 663
+
+// Option key: the cost, for the pipe's whole length.
+#define HYDROGEN_OPTION_COST 664
+
+// Choice: a pipe is laid on a route that has none.
+#define HYDROGEN_CHOICE_NEW 1
+
+// Choice: the pipe is not built, or is abandoned, at no cost.
+#define HYDROGEN_CHOICE_OMIT 2
+
+// Choice: the pipe stays as it is, at no cost.
+#define HYDROGEN_CHOICE_KEEP 4
+
+// Choice: another pipe takes its place.
+#define HYDROGEN_CHOICE_REPLACE 8
+
+// Choice: the pipe stays, and a main is laid beside it.
+#define HYDROGEN_CHOICE_PARALLEL 16
+
+// Choice: the pipe keeps its diameter, and gets the roughness of a relining.
+#define HYDROGEN_CHOICE_RELINE 32
+
+// Node key of a problem, read only: 1 at a junction that has a demand, which is where the command
+// line puts a hydrant by default.
+#define HYDROGEN_NODE_HAS_DEMAND 252
+
+// Problem key, read only: the number of scenarios, load cases included.
+#define HYDROGEN_PROBLEM_SCENARIOS 621
+
+// Time of a scenario: each hydraulic step in turn.
+#define HYDROGEN_AT_EVERY_STEP -1
+
+// Time of a scenario: the first period of greatest total demand.
+#define HYDROGEN_AT_PEAK -2
+
+// Problem key: 1, the default, keeps a search from draining tanks or choking pumps, and has the
+// limits hold on the days after the duration. It reads as 0 if there is no pump or tank.
+#define HYDROGEN_PROBLEM_GUARDS 612
+
+// Problem key: a search adds the present worth of pumping for so many years to the cost. Default 0.
+// It is refused while no pump has a price.
+#define HYDROGEN_PROBLEM_ENERGY_YEARS 613
+
+// Problem key: the discount rate of that worth, as a fraction a year. Default 0.05.
+#define HYDROGEN_PROBLEM_DISCOUNT_RATE 614
+
+// Problem key: replaces every pump's price of energy. Patterns of price still multiply it.
+#define HYDROGEN_PROBLEM_ENERGY_PRICE_PER_KWH 615
 
 // Margin key, by node: the pressure head above its minimum (m).
 #define HYDROGEN_MARGIN_MIN_PRESSURE_M 680
@@ -815,6 +1109,100 @@
 
 // Margin key, by node: a tank's last level above its first (m).
 #define HYDROGEN_MARGIN_TANK_LEVEL_M 683
+
+// Margin key, by link: the head loss of a pipe that is laid, below its maximum (m/km).
+#define HYDROGEN_MARGIN_MAX_GRADIENT_M_PER_KM 684
+
+// Margin key, by link: the greatest velocity of a pipe that is laid, above its minimum (m/s).
+#define HYDROGEN_MARGIN_MIN_VELOCITY_MS 685
+
+// Margin key, by link: the diameter of a pipe that is laid, above its minimum (m).
+#define HYDROGEN_MARGIN_MIN_DIAMETER_M 686
+
+// Margin key, by link: the pressure head on a pipe that is laid, below its rating (m).
+#define HYDROGEN_MARGIN_PRESSURE_RATING_M 687
+
+// Margin key, one for the network: the resilience above its minimum.
+#define HYDROGEN_MARGIN_MIN_RESILIENCE 688
+
+// Review key: the cost of the design's pipes.
+#define HYDROGEN_REVIEW_CAPITAL_COST 1000
+
+// Review key: the present worth of its pumping; 0 without HYDROGEN_PROBLEM_ENERGY_YEARS.
+#define HYDROGEN_REVIEW_ENERGY_COST 1001
+
+// Review key: the most by which a limit is missed, as in hydrogen_evaluator_run.
+#define HYDROGEN_REVIEW_VIOLATION 1002
+
+// Review key, and table: the number of its rows. It has the tightest limit of each scenario, and of
+// each kind in normal running. The least margin comes first.
+#define HYDROGEN_REVIEW_LIMITS 1003
+
+// Review key, and table: the number of its rows. It has what an engineer would object to, though
+// no stated limit is broken.
+#define HYDROGEN_REVIEW_CAUTIONS 1004
+
+// Finding key: of a limit, its HYDROGEN_MARGIN_ key, or HYDROGEN_UNSOLVED for a period that has no
+// solution. Of a caution, a HYDROGEN_CAUTION_ constant. Later releases may add kinds.
+#define HYDROGEN_FINDING_KIND 1020
+
+// Finding key: its node, or HYDROGEN_NONE.
+#define HYDROGEN_FINDING_NODE 1021
+
+// Finding key: its link, or HYDROGEN_NONE.
+#define HYDROGEN_FINDING_LINK 1022
+
+// Finding key: its scenario, or HYDROGEN_NONE.
+#define HYDROGEN_FINDING_SCENARIO 1023
+
+// Finding key: its time; NaN if it is about the whole run, or about the network at rest.
+#define HYDROGEN_FINDING_TIME_S 1024
+
+// Finding key: what the design gives, in the unit of its kind.
+#define HYDROGEN_FINDING_VALUE 1025
+
+// Finding key: what is asked for.
+#define HYDROGEN_FINDING_BOUND 1026
+
+// Finding key: how far the value is on the right side of the bound; negative if it is missed.
+#define HYDROGEN_FINDING_MARGIN 1027
+
+// Finding key: the small pipe of HYDROGEN_CAUTION_BOTTLENECK, or HYDROGEN_NONE.
+#define HYDROGEN_FINDING_FEED_LINK 1028
+
+// Caution: the hydraulics have no solution at some time of the guards' run.
+#define HYDROGEN_CAUTION_NO_SOLUTION 1
+
+// Caution: a consumer is cut off from every source that has water.
+#define HYDROGEN_CAUTION_CUT_OFF 2
+
+// Caution: a tank runs dry, or keeps less than half the reserve that it has in the network (m).
+#define HYDROGEN_CAUTION_TANK_DRY 3
+
+// Caution: a junction falls below atmospheric pressure (m).
+#define HYDROGEN_CAUTION_NEGATIVE_PRESSURE 4
+
+// Caution: a junction misses its minimum pressure after the duration, or between its steps (m).
+#define HYDROGEN_CAUTION_LATER_LOW_PRESSURE 5
+
+// Caution: likewise its maximum (m).
+#define HYDROGEN_CAUTION_LATER_HIGH_PRESSURE 6
+
+// Caution: likewise a pipe, for the greatest velocity (m/s).
+#define HYDROGEN_CAUTION_LATER_VELOCITY 7
+
+// Caution: a running pump gives far less than its flow (m3/s).
+#define HYDROGEN_CAUTION_PUMP_LOW_FLOW 8
+
+// Caution: a running pump gives far more than its flow (m3/s).
+#define HYDROGEN_CAUTION_PUMP_HIGH_FLOW 9
+
+// Caution: a velocity is above what any code allows, and the problem states no limit (m/s).
+#define HYDROGEN_CAUTION_HIGH_VELOCITY 10
+
+// Caution: a main is fed only through a much smaller pipe. The value is that pipe's diameter, and
+// the bound the main's (m).
+#define HYDROGEN_CAUTION_BOTTLENECK 11
 
 // Setting key: HYDROGEN_METHOD_ANNEAL or one of its fellows. Settings are set on a problem, for
 // the searches that are made from it afterwards; searches that exist already are not affected.
@@ -840,7 +1228,7 @@
 // Setting key: the most designs that HYDROGEN_METHOD_FRONT keeps. Default 2000.
 #define HYDROGEN_SETTING_FRONT_POINTS 706
 
-// Search key: the cost of the best design. It and the next are out of order until there is one.
+// Search key: the cost of the best design, with any energy. It and the next are out of order until there is one.
 #define HYDROGEN_SEARCH_COST 750
 
 // Search key: the most by which the best design misses a limit; 0 if it is feasible.
@@ -858,6 +1246,17 @@
 // Search key: the designs on the front so far.
 #define HYDROGEN_SEARCH_FRONT_POINTS 755
 
+// Search key: 1 if the best design keeps the guards, or there are none. One that does beats a
+// cheaper one that does not, so the cost may rise once.
+#define HYDROGEN_SEARCH_KEEPS_GUARDS 756
+
+// Search key: 0 while the best design is only the start: the caller's, or the same size everywhere.
+// It and the next need the `scenarios` feature.
+#define HYDROGEN_SEARCH_IS_IMPROVED 757
+
+// Search key: 1 if the search has proven that no design is feasible.
+#define HYDROGEN_SEARCH_IS_IMPOSSIBLE 758
+
 // Method: the cheapest design, by annealing and dynamic programming. The default.
 #define HYDROGEN_METHOD_ANNEAL 0
 
@@ -867,7 +1266,11 @@
 // Method: the front of cost against network resilience.
 #define HYDROGEN_METHOD_FRONT 2
 
-// Solves designs in every period and load case, and checks them against a problem's limits.
+// A resumable study of fire flows or outages. For threads, give each an analysis with a part of
+// the list. Results depend neither on that nor on the slices.
+typedef struct hydrogen_analysis hydrogen_analysis;
+
+// Solves designs in every period and scenario, and checks them against a problem's limits.
 typedef struct hydrogen_evaluator hydrogen_evaluator;
 
 // The parameters of an artificial network. Their ranges depend on each other, so they are checked
@@ -884,8 +1287,13 @@ typedef struct hydrogen_network hydrogen_network;
 typedef struct hydrogen_original hydrogen_original;
 
 // A network to be sized. A design for it is an array with one value for each link: the index of a
-// pipe type, or HYDROGEN_NONE for a fixed link or an optional pipe that is not built.
+// pipe type, or HYDROGEN_NONE for a fixed link or an optional pipe that is not built. If pipes have
+// choices, the index is that of one of the link's own options: see hydrogen_problem_get_options.
 typedef struct hydrogen_problem hydrogen_problem;
+
+// A check of one design in every period and scenario, in slices. It finds the tightest limits, each
+// with its scenario and time, the cautions, and the cost of energy.
+typedef struct hydrogen_review hydrogen_review;
 
 // A resumable search, which always has its best design at hand. Workers do its work. With a finite
 // effort, the problem and the settings decide the result, however it is sliced or shared out.
@@ -1092,8 +1500,8 @@ int32_t hydrogen_network_read_size(const char *text,
                                    size_t *bytes);
 
 // Makes a network from the `length` bytes of an .inp or GraphML file, in any encoding. Its values
-// can be changed, but it has no room for more items. `log` gets the error, which names the line,
-// or else the warnings, one a line, as far as they fit; `log_size` may be 0.
+// can be changed, but it has no room for more items. `log` gets up to 20 errors, which name their
+// lines, or else the warnings, one a line, as far as they fit; `log_size` may be 0.
 int32_t hydrogen_network_read(void *memory,
                               size_t bytes,
                               const char *text,
@@ -1201,6 +1609,18 @@ int32_t hydrogen_generator_get_real(const struct hydrogen_generator *generator,
                                     int32_t key,
                                     double *value);
 
+// The scratch block that hydrogen_generator_set_like needs for a network.
+int32_t hydrogen_generator_like_size(const struct hydrogen_network *network, size_t *scratch_bytes);
+
+// Has the generator make a look-alike of a network, of `nodes` nodes, or with 0 of as many as it
+// has. Only summary figures are kept. The generator must have no clusters, and its reservoirs, tanks
+// and pumps must stay unset. The scratch block is free again when the call returns.
+int32_t hydrogen_generator_set_like(struct hydrogen_generator *generator,
+                                    const struct hydrogen_network *network,
+                                    int32_t nodes,
+                                    void *scratch,
+                                    size_t scratch_bytes);
+
 // The block that measuring `network` needs.
 int32_t hydrogen_metrics_size(const struct hydrogen_network *network, size_t *bytes);
 
@@ -1274,6 +1694,10 @@ int32_t hydrogen_solver_get_values(const struct hydrogen_solver *solver,
                                    int32_t count,
                                    double *values);
 
+// After a solve, gives a link that is so nearly closed, beside the pipes behind it, that EPANET may
+// stop with its error 110; or HYDROGEN_NONE.
+int32_t hydrogen_solver_find_ill_conditioned(struct hydrogen_solver *solver, int32_t *index);
+
 // Sets a HYDROGEN_SOLVER_ key to a whole number.
 int32_t hydrogen_solver_set_int(struct hydrogen_solver *solver, int32_t key, int64_t value);
 
@@ -1285,6 +1709,44 @@ int32_t hydrogen_solver_get_int(const struct hydrogen_solver *solver, int32_t ke
 
 // Reads a HYDROGEN_SOLVER_ key as a real number.
 int32_t hydrogen_solver_get_real(const struct hydrogen_solver *solver, int32_t key, double *value);
+
+// The block that an analysis needs, with the `kind` and `count` of hydrogen_analysis_init.
+int32_t hydrogen_analysis_size(const struct hydrogen_skeleton *skeleton,
+                               int32_t kind,
+                               int32_t count,
+                               size_t *bytes);
+
+// Makes an analysis of HYDROGEN_FIRE_FLOW at `count` junctions, or of HYDROGEN_OUTAGES of `count`
+// links. With a count of 0 it takes every junction that has a demand, or every pipe.
+int32_t hydrogen_analysis_init(void *memory,
+                               size_t bytes,
+                               const struct hydrogen_skeleton *skeleton,
+                               int32_t kind,
+                               const int32_t *elements,
+                               int32_t count,
+                               struct hydrogen_analysis **analysis);
+
+// Sets a HYDROGEN_ANALYSIS_ key. This must come before any work.
+int32_t hydrogen_analysis_set_real(struct hydrogen_analysis *analysis, int32_t key, double value);
+
+// Reads a HYDROGEN_ANALYSIS_ key.
+int32_t hydrogen_analysis_get_real(const struct hydrogen_analysis *analysis,
+                                   int32_t key,
+                                   double *value);
+
+// Solves about `max_solves` more fires or outages. `outcome` gets HYDROGEN_RUNNING,
+// HYDROGEN_FINISHED, or HYDROGEN_UNSOLVED if the network has no solution without them.
+int32_t hydrogen_analysis_run(struct hydrogen_analysis *analysis,
+                              int32_t max_solves,
+                              int32_t *outcome);
+
+// Reads a HYDROGEN_ROW_ key for `count` rows, starting at index `first`. Rows are in the order of
+// the list. It is out of order until the analysis has finished.
+int32_t hydrogen_analysis_get_values(const struct hydrogen_analysis *analysis,
+                                     int32_t key,
+                                     int32_t first,
+                                     int32_t count,
+                                     double *values);
 
 // The block that a problem needs, with the `types` and `extra_flows` of hydrogen_problem_init.
 int32_t hydrogen_problem_size(const struct hydrogen_skeleton *skeleton,
@@ -1331,15 +1793,16 @@ int32_t hydrogen_problem_add_load_case(struct hydrogen_problem *problem,
                                        const double *flows_m3s,
                                        int32_t count);
 
-// Gives the design that the network itself has. A pipe that is not in the catalogue gets the next
-// larger type and a group its largest; `changed` counts the pipes that this altered.
+// Gives the design that the network itself has. A pipe that can be neither kept nor bought gets the
+// next larger type and a group its largest; `changed` counts the pipes that this altered.
 int32_t hydrogen_problem_get_network_design(struct hydrogen_problem *problem,
                                             int32_t *design,
                                             int32_t links,
                                             int32_t *changed);
 
 // Reads a link key of the network, such as HYDROGEN_LINK_DIAMETER_M, for every link as `design`
-// would build it. A pipe that is not built is HYDROGEN_CLOSED, and keeps its diameter.
+// would build it. A pipe that is not built is HYDROGEN_CLOSED, and keeps its diameter. Or reads
+// a HYDROGEN_OPTION_ key, which says what is done with each link and what is laid beside it.
 int32_t hydrogen_problem_get_sized_values(const struct hydrogen_problem *problem,
                                           int32_t key,
                                           const int32_t *design,
@@ -1361,6 +1824,78 @@ int32_t hydrogen_problem_get_int(const struct hydrogen_problem *problem,
 int32_t hydrogen_problem_get_real(const struct hydrogen_problem *problem,
                                   int32_t key,
                                   double *value);
+
+// The block that hydrogen_problem_init_with needs for the same tables and room.
+int32_t hydrogen_problem_size_with(const struct hydrogen_skeleton *skeleton,
+                                   const double *types,
+                                   int32_t columns,
+                                   int32_t type_count,
+                                   const double *relinings,
+                                   int32_t relining_count,
+                                   const int32_t *room,
+                                   int32_t length,
+                                   size_t *bytes);
+
+// Like hydrogen_problem_init, for any problem. `types` has a row of `columns` values for each of up
+// to 254 pipe types, one row after another: diameter, roughness, cost of a metre and, if there are
+// 4 or 5 columns, price list and pressure rating. Each row of `relinings`, up to 64, has 3 values:
+// a diameter, the roughness that a pipe of it gets, and the cost of a metre.
+// `room[HYDROGEN_ROOM_SCENARIOS]` is the most scenarios, and so on; places beyond `length` are 0.
+int32_t hydrogen_problem_init_with(void *memory,
+                                   size_t bytes,
+                                   const struct hydrogen_skeleton *skeleton,
+                                   const double *types,
+                                   int32_t columns,
+                                   int32_t type_count,
+                                   const double *relinings,
+                                   int32_t relining_count,
+                                   const int32_t *room,
+                                   int32_t length,
+                                   struct hydrogen_problem **problem);
+
+// Reads a HYDROGEN_OPTION_ key for `count` of a link's options, starting at index `first`. That
+// index is what a design holds. Options are renumbered by a change to the link's choices, terms or
+// group, or to HYDROGEN_PROBLEM_MIN_DIAMETER_M. Without choices, they are the pipe types.
+int32_t hydrogen_problem_get_options(const struct hydrogen_problem *problem,
+                                     int32_t key,
+                                     int32_t link,
+                                     int32_t first,
+                                     int32_t count,
+                                     double *values);
+
+// The block that hydrogen_problem_apply needs for the same design.
+int32_t hydrogen_problem_apply_size(const struct hydrogen_problem *problem,
+                                    const int32_t *design,
+                                    int32_t links,
+                                    size_t *bytes);
+
+// Makes a copy of the problem's network as `design` would build it, to solve, study or write.
+// Every item keeps its index, and the parallel mains follow in the order of their pipes. The copy
+// depends on nothing, and has no room for more items.
+int32_t hydrogen_problem_apply(void *memory,
+                               size_t bytes,
+                               const struct hydrogen_problem *problem,
+                               const int32_t *design,
+                               int32_t links,
+                               struct hydrogen_network **network);
+
+// Adds a scenario: a fire is one draw, and an outage one closure. At `time_s`, which may be a
+// HYDROGEN_AT_ constant, demands are multiplied by `demand_factor`, the `draws` flows are taken at
+// `nodes` whatever the pressure, and the `closures` links are out of service. `min_pressure_m`
+// must then hold at those nodes, `other_pressure_m` wherever else a minimum does, and
+// `max_velocity_ms`, which may be infinite, in the pipes. Junctions that no design could then
+// reach are excused. Of a pipe and its parallel main, the larger is closed.
+int32_t hydrogen_problem_add_scenario(struct hydrogen_problem *problem,
+                                      int32_t time_s,
+                                      double demand_factor,
+                                      double min_pressure_m,
+                                      double other_pressure_m,
+                                      double max_velocity_ms,
+                                      const int32_t *nodes,
+                                      const double *flows_m3s,
+                                      int32_t draws,
+                                      const int32_t *links,
+                                      int32_t closures);
 
 // The block that an evaluator needs.
 int32_t hydrogen_evaluator_size(const struct hydrogen_problem *problem, size_t *bytes);
@@ -1385,7 +1920,7 @@ int32_t hydrogen_evaluator_run(struct hydrogen_evaluator *evaluator,
                                double *resiliences);
 
 // Gives, for every node or link, a design's least margin to one kind of limit over all periods and
-// load cases. It is negative where the limit is missed, infinite where there is none, and minus
+// scenarios. It is negative where the limit is missed, infinite where there is none, and minus
 // infinity everywhere if the hydraulics have no solution.
 int32_t hydrogen_evaluator_get_margins(struct hydrogen_evaluator *evaluator,
                                        int32_t key,
@@ -1393,6 +1928,34 @@ int32_t hydrogen_evaluator_get_margins(struct hydrogen_evaluator *evaluator,
                                        int32_t links,
                                        double *margins,
                                        int32_t length);
+
+// The block that a review needs.
+int32_t hydrogen_review_size(const struct hydrogen_problem *problem, size_t *bytes);
+
+// Makes a review of `design`, which has yet to be run.
+int32_t hydrogen_review_init(void *memory,
+                             size_t bytes,
+                             const struct hydrogen_problem *problem,
+                             const int32_t *design,
+                             int32_t links,
+                             struct hydrogen_review **review);
+
+// Makes at most `max_solves` more solves. `outcome` gets HYDROGEN_RUNNING or HYDROGEN_FINISHED.
+int32_t hydrogen_review_run(struct hydrogen_review *review, int32_t max_solves, int32_t *outcome);
+
+// Reads a HYDROGEN_REVIEW_ key. It and the next call are out of order until the review has finished.
+int32_t hydrogen_review_get_real(const struct hydrogen_review *review,
+                                 int32_t key,
+                                 double *value);
+
+// Reads a HYDROGEN_FINDING_ key for `count` rows of `table`, starting at index `first`. The table
+// is HYDROGEN_REVIEW_LIMITS or HYDROGEN_REVIEW_CAUTIONS.
+int32_t hydrogen_review_get_values(const struct hydrogen_review *review,
+                                   int32_t table,
+                                   int32_t key,
+                                   int32_t first,
+                                   int32_t count,
+                                   double *values);
 
 // The block that a search with the problem's present settings needs.
 int32_t hydrogen_search_size(const struct hydrogen_problem *problem, size_t *bytes);
@@ -1470,7 +2033,8 @@ int32_t hydrogen_original_write_inp(const struct hydrogen_original *original,
                                     size_t *length);
 
 // Writes the file again with the diameter, roughness and status of the problem's sized pipes taken
-// from `design`. Every other byte stays as it was, in the file's own encoding.
+// from `design`, and a row for each parallel main. Every other byte stays as it was, in the file's
+// own encoding.
 int32_t hydrogen_original_write_sized(const struct hydrogen_original *original,
                                       const struct hydrogen_problem *problem,
                                       const int32_t *design,

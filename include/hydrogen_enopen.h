@@ -79,6 +79,8 @@ HGEN_SAME(getpatternlen, (int a, int *b), (a, b))
 HGEN_SAME(getcurveid, (int a, char *b), (a, b))
 HGEN_SAME(getcurvelen, (int a, int *b), (a, b))
 HGEN_SAME(getruleID, (int a, char *b), (a, b))
+HGEN_SAME(addlink, (char *a, int b, char *c, char *d, int *e), (a, b, c, d, e))
+HGEN_SAME(setvertices, (int a, double *b, double *c, int d), (a, b, c, d))
 #ifdef EN_SET_CLOSED
 HGEN_SAME(getcontrolenabled, (int a, int *b), (a, b))
 HGEN_SAME(getruleenabled, (int a, int *b), (a, b))

@@ -22,14 +22,15 @@
 static inline int32_t hydrogen_epanet_size(EN_Project project, char *log, size_t log_size,
                                            size_t *bytes);
 
-// Makes a network of all that bears on the project's hydraulics, as it is now, or else refuses it.
-// Nodes, links, patterns and curves keep their IDs and EPANET's indices, which start at 1.
+// Makes a network of all that bears on the project's hydraulics and energy, as it is now, or else
+// refuses it. Nodes, links, patterns and curves keep their IDs and EPANET's indices, from 1.
 static inline int32_t hydrogen_epanet_load(void *memory, size_t bytes, EN_Project project,
                                            char *log, size_t log_size, hydrogen_network **network);
 
-// Gives the project's pipes the diameter and roughness of `design`, and opens or closes the
-// optional ones. `problem` was made from `network`, and that was loaded from the project. Every
-// pipe is checked before any is changed.
+// Gives the project's pipes the diameter and roughness of `design`, opens or closes the optional
+// ones, and adds any parallel mains, for which EPANET's solver must be closed.
+// `problem` was made from `network`, and that was loaded from the project. Every pipe is
+// checked before any is changed.
 static inline int32_t hydrogen_epanet_store(EN_Project project, const hydrogen_network *network,
                                             const hydrogen_problem *problem, const int32_t *design,
                                             int32_t links, char *log, size_t log_size);
@@ -46,6 +47,7 @@ enum { HGEN_DEMANDPATTERN = 23, HGEN_EMITBACKFLOW = 24, HGEN_PRESS_UNITS = 25 };
 enum { HGEN_GPV_CURVE = 24, HGEN_PCV_CURVE = 25, HGEN_LEAK_AREA = 26, HGEN_LEAK_EXPAN = 27 };
 enum { HGEN_PSI, HGEN_KPA, HGEN_METERS, HGEN_BAR, HGEN_FEET };
 enum { HGEN_PCV = 9, HGEN_CMS = 10 };
+enum { HGEN_PLACES = HYDROGEN_ITEM_PUMP_ENERGY + 1 };
 #define HGEN_SET_CLOSED -1e10
 #define HGEN_SET_OPEN 1e10
 
@@ -217,6 +219,11 @@ static inline hgen_bridge hgen_open(EN_Project project, char *log, size_t log_si
     return b;
 }
 
+static inline int hgen_leaks(hgen_bridge *b, int pipe) {
+    return !HGEN_IS_2_2 &&
+           (hgen_link(b, pipe, HGEN_LEAK_AREA) != 0 || hgen_link(b, pipe, HGEN_LEAK_EXPAN) != 0);
+}
+
 // Counts the items. The block starts with `scratch_bytes`, for one pattern, curve or rule at a
 // time.
 static inline void hgen_measure(hgen_bridge *b, int32_t *capacity, size_t *scratch_bytes) {
@@ -230,8 +237,12 @@ static inline void hgen_measure(hgen_bridge *b, int32_t *capacity, size_t *scrat
     capacity[HYDROGEN_ITEM_CONTROL] = hgen_int(b, HGEN(getcount), EN_CONTROLCOUNT);
     for (int node = 1; node <= nodes; node++)
         capacity[HYDROGEN_ITEM_DEMAND] += hgen_int(b, HGEN(getnumdemands), node);
-    for (int link = 1; link <= links; link++)
+    for (int link = 1; link <= links; link++) {
+        const int kind = hgen_int(b, HGEN(getlinktype), link);
         capacity[HYDROGEN_ITEM_VERTEX] += hgen_int(b, HGEN(getvertexcount), link);
+        capacity[HYDROGEN_ITEM_LEAK] += kind <= EN_PIPE && hgen_leaks(b, link);
+        capacity[HYDROGEN_ITEM_PUMP_ENERGY] += kind == EN_PUMP;
+    }
     for (int pattern = 1; pattern <= patterns; pattern++) {
         const int factors = hgen_int(b, HGEN(getpatternlen), pattern);
         capacity[HYDROGEN_ITEM_FACTOR] += factors;
@@ -309,6 +320,15 @@ static inline void hgen_load_pattern(hgen_bridge *b, int pattern) {
     hgen_check(b, hydrogen_network_add_pattern(b->network, b->id, b->scratch, factors));
 }
 
+static inline void hgen_load_energy(hgen_bridge *b) {
+    b->noun = "energy", *b->id = '\0';
+    hgen_set_option(b, HYDROGEN_NETWORK_PUMP_EFFICIENCY, hgen_option(b, EN_GLOBALEFFIC) / 100);
+    hgen_set_option(b, HYDROGEN_NETWORK_PRICE_PER_KWH, hgen_option(b, EN_GLOBALPRICE));
+    hgen_set_option(b, HYDROGEN_NETWORK_PRICE_PATTERN,
+                    hgen_reference(hgen_option(b, EN_GLOBALPATTERN)));
+    hgen_set_option(b, HYDROGEN_NETWORK_DEMAND_CHARGE_PER_KW, hgen_option(b, EN_DEMANDCHARGE));
+}
+
 static inline int32_t hgen_link_curve(hgen_bridge *b, int link, int kind) {
     if (kind != EN_PUMP && kind != EN_GPV && kind != HGEN_PCV) return HYDROGEN_NONE;
     const int property = kind == EN_PUMP    ? (int)EN_PUMP_HCURVE
@@ -321,7 +341,7 @@ static inline int32_t hgen_link_curve(hgen_bridge *b, int link, int kind) {
 // A curve's units are those of its use. EN_getcurvetype does not tell: it calls head curves
 // generic.
 static inline void hgen_load_curve(hgen_bridge *b, int curve, int nodes, int links) {
-    int is_volume = 0, is_head = 0;
+    int is_volume = 0, is_head = 0, is_efficiency = 0;
     const int points = hgen_int(b, HGEN(getcurvelen), curve);
     hgen_name(b, "curve", HGEN(getcurveid), curve);
     for (int node = nodes - hgen_int(b, HGEN(getcount), EN_TANKCOUNT) + 1; node <= nodes; node++)
@@ -329,6 +349,7 @@ static inline void hgen_load_curve(hgen_bridge *b, int curve, int nodes, int lin
     for (int link = 1; link <= links; link++) {
         const int kind = hgen_int(b, HGEN(getlinktype), link);
         if (kind != HGEN_PCV && hgen_link_curve(b, link, kind) == curve) is_head = 1;
+        if (kind == EN_PUMP && (int)hgen_link(b, link, EN_PUMP_ECURVE) == curve) is_efficiency = 1;
     }
     for (int i = 0; i < points; i++) {
         double *point = &b->scratch[2 * i];
@@ -337,6 +358,7 @@ static inline void hgen_load_curve(hgen_bridge *b, int curve, int nodes, int lin
         if (is_volume)
             point[0] = hgen_tidy_level(point[0]) * b->length_m, point[1] *= pow(b->length_m, 3);
         else if (is_head) point[0] *= b->flow_m3s, point[1] *= b->length_m;
+        else if (is_efficiency) point[0] *= b->flow_m3s;
     }
     hgen_check(b, hydrogen_network_add_curve(b->network, b->id, b->scratch, points));
 }
@@ -415,19 +437,29 @@ static inline void hgen_load_link(hgen_bridge *b, int link) {
     const double setting = hgen_setting(b, kind, hgen_link(b, link, EN_INITSETTING));
     int status = (int)hgen_link(b, link, EN_INITSTATUS);
     if (kind <= EN_PIPE) {
-        if (!HGEN_IS_2_2 &&
-            (hgen_link(b, link, HGEN_LEAK_AREA) != 0 || hgen_link(b, link, HGEN_LEAK_EXPAN) != 0))
-            hgen_refuse(b, "pipe leakage is not modelled");
         hgen_check(b, hydrogen_network_add_pipe(
                           b->network, b->id, from, to, hgen_link(b, link, EN_LENGTH) * b->length_m,
                           diameter_m, hgen_link(b, link, EN_ROUGHNESS) * b->roughness));
         hgen_set(b, HYDROGEN_LINK_KIND, link, kind);
+        if (hgen_leaks(b, link)) {
+            // EPANET's are in square millimetres for 100 units of length.
+            const double unit = 1e-6 / (100 * b->length_m);
+            hgen_set(b, HYDROGEN_LINK_LEAK_AREA_M2_PER_M, link,
+                     hgen_link(b, link, HGEN_LEAK_AREA) * unit);
+            hgen_set(b, HYDROGEN_LINK_LEAK_EXPANSION_M_PER_M, link,
+                     hgen_link(b, link, HGEN_LEAK_EXPAN) * unit);
+        }
     } else if (kind == EN_PUMP) {
         hgen_check(b, hydrogen_network_add_pump(b->network, b->id, from, to, curve,
                                                 hgen_link(b, link, EN_PUMP_POWER) * b->power_w));
         hgen_set(b, HYDROGEN_LINK_SETTING, link, setting);
         hgen_set(b, HYDROGEN_LINK_SPEED_PATTERN, link,
                  hgen_reference(hgen_link(b, link, EN_LINKPATTERN)));
+        hgen_set(b, HYDROGEN_LINK_EFFICIENCY_CURVE, link,
+                 hgen_reference(hgen_link(b, link, EN_PUMP_ECURVE)));
+        hgen_set(b, HYDROGEN_LINK_PRICE_PER_KWH, link, hgen_link(b, link, EN_PUMP_ECOST));
+        hgen_set(b, HYDROGEN_LINK_PRICE_PATTERN, link,
+                 hgen_reference(hgen_link(b, link, EN_PUMP_EPAT)));
         if (setting == 0) status = HYDROGEN_CLOSED;
     } else {
         if (HGEN_IS_2_2 && status == EN_OPEN) status = hgen_status_in_2_2(b, link, kind, setting);
@@ -562,11 +594,11 @@ static inline void hgen_each(hgen_bridge *b, int32_t count, void (*load)(hgen_br
 static inline int32_t hydrogen_epanet_size(EN_Project project, char *log, size_t log_size,
                                            size_t *bytes) {
     hgen_bridge b = hgen_open(project, log, log_size);
-    int32_t capacity[HYDROGEN_CAPACITY_LENGTH] = {0};
+    int32_t capacity[HGEN_PLACES] = {0};
     size_t scratch_bytes = 0;
     if (b.status == HYDROGEN_OK) hgen_measure(&b, capacity, &scratch_bytes);
     if (b.status == HYDROGEN_OK)
-        hgen_check(&b, hydrogen_network_size(capacity, HYDROGEN_CAPACITY_LENGTH, bytes));
+        hgen_check(&b, hydrogen_network_size(capacity, HGEN_PLACES, bytes));
     if (b.status == HYDROGEN_OK) *bytes += scratch_bytes;
     return b.status;
 }
@@ -574,20 +606,21 @@ static inline int32_t hydrogen_epanet_size(EN_Project project, char *log, size_t
 static inline int32_t hydrogen_epanet_load(void *memory, size_t bytes, EN_Project project,
                                            char *log, size_t log_size, hydrogen_network **network) {
     hgen_bridge b = hgen_open(project, log, log_size);
-    int32_t capacity[HYDROGEN_CAPACITY_LENGTH] = {0};
+    int32_t capacity[HGEN_PLACES] = {0};
     size_t scratch_bytes = 0;
     if (!memory || !network) hgen_check(&b, HYDROGEN_ERROR_NULL);
     if (b.status == HYDROGEN_OK) hgen_measure(&b, capacity, &scratch_bytes);
     if (bytes < scratch_bytes) hgen_check(&b, HYDROGEN_ERROR_SMALL_BLOCK);
     if (b.status == HYDROGEN_OK)
         hgen_check(&b, hydrogen_network_init((char *)memory + scratch_bytes, bytes - scratch_bytes,
-                                             capacity, HYDROGEN_CAPACITY_LENGTH, 1, &b.network));
+                                             capacity, HGEN_PLACES, 1, &b.network));
     if (b.status != HYDROGEN_OK) return b.status;
 
     const int nodes = capacity[HYDROGEN_ITEM_NODE], links = capacity[HYDROGEN_ITEM_LINK];
     b.scratch = (double *)memory;
     hgen_load_options(&b);
     hgen_each(&b, capacity[HYDROGEN_ITEM_PATTERN], hgen_load_pattern);
+    hgen_load_energy(&b);
     for (int curve = 1; curve <= capacity[HYDROGEN_ITEM_CURVE]; curve++)
         hgen_load_curve(&b, curve, nodes, links);
     hgen_each(&b, nodes, hgen_load_node);
@@ -598,40 +631,76 @@ static inline int32_t hydrogen_epanet_load(void *memory, size_t bytes, EN_Projec
     return b.status;
 }
 
-static inline double hgen_ask(hgen_bridge *b, const hydrogen_problem *problem, int32_t key,
-                              int index) {
+static inline double hgen_ask(hgen_bridge *b, const hydrogen_problem *problem, int32_t key, int link,
+                              int32_t option) {
     double value = 0;
-    hgen_check(b, hydrogen_problem_get_values(problem, key, index, 1, &value));
+    hgen_check(b, hydrogen_problem_get_options(problem, key, link, option, 1, &value));
     return value;
 }
 
+static inline void hgen_put(hgen_bridge *b, int link, int property, double value) {
+    if (b->status == HYDROGEN_OK)
+        hgen_epanet(b, HGEN(setlinkvalue)(b->project, link, property, hgen_tidy(value)));
+}
+
+static inline void hgen_copy_route(hgen_bridge *b, int from, int to) {
+    const int count = hgen_int(b, HGEN(getvertexcount), from);
+    if (count <= 0 || b->status != HYDROGEN_OK) return;
+    double *x = (double *)calloc(2 * (size_t)count, sizeof *x);
+    if (!x) hgen_refuse(b, "out of memory");
+    for (int i = 0; x && i < count; i++)
+        hgen_epanet(b, HGEN(getvertex)(b->project, from, i + 1, &x[i], &x[count + i]));
+    if (x) hgen_epanet(b, HGEN(setvertices)(b->project, to, x, x + count, count));
+    free(x);
+}
+
+// Adds a pipe like `link` beside it, and gives its index.
+static inline int hgen_add_main(hgen_bridge *b, int link, char *id) {
+    const int kind = hgen_int(b, HGEN(getlinktype), link);
+    char ends[2][EN_MAXID + 1] = {"", ""};
+    int nodes[2] = {0, 0}, added = 0;
+    hgen_epanet(b, HGEN(getlinknodes)(b->project, link, &nodes[0], &nodes[1]));
+    for (int i = 0; i < 2; i++) hgen_epanet(b, HGEN(getnodeid)(b->project, nodes[i], ends[i]));
+    hgen_epanet(b, HGEN(addlink)(b->project, id, kind, ends[0], ends[1], &added));
+    hgen_put(b, added, EN_LENGTH, hgen_link(b, link, EN_LENGTH));
+    if (kind == EN_PIPE) hgen_put(b, added, EN_INITSTATUS, hgen_link(b, link, EN_INITSTATUS));
+    hgen_copy_route(b, link, added);
+    return added;
+}
+
+// Pass 0 only checks. Pass 1 adds the mains, which EPANET may refuse, and pass 2 changes the pipes.
 static inline void hgen_store_link(hgen_bridge *b, const hydrogen_network *network,
-                                   const hydrogen_problem *problem, int link, int32_t type,
-                                   int writes) {
+                                   const hydrogen_problem *problem, int link, int32_t option,
+                                   int pass) {
     char id[EN_MAXID + 1] = "";
+    double role = HYDROGEN_FIXED;
     hgen_name(b, "link", HGEN(getlinkid), link);
     if (hydrogen_network_get_id(network, HYDROGEN_ITEM_LINK, link, id, sizeof id) ||
         strcmp(id, b->id))
         hgen_fail(b, HYDROGEN_ERROR_STALE, "the network has another link at its index");
-    const int role = (int)hgen_ask(b, problem, HYDROGEN_LINK_ROLE, link);
-    const int is_built = role == HYDROGEN_SIZED || type != HYDROGEN_NONE;
-    const int kind = hgen_int(b, HGEN(getlinktype), link);
+    hgen_check(b, hydrogen_problem_get_values(problem, HYDROGEN_LINK_ROLE, link, 1, &role));
+    const int kind = hgen_int(b, HGEN(getlinktype), link), is_optional = role == HYDROGEN_OPTIONAL;
     if (role == HYDROGEN_FIXED) return;
-    if (role == HYDROGEN_OPTIONAL ? kind != EN_PIPE : kind > EN_PIPE)
+    if (is_optional ? kind != EN_PIPE : kind > EN_PIPE)
         hgen_fail(b, HYDROGEN_ERROR_STALE, "it has become another kind of link");
-    if (is_built) {
-        const double diameter =
-            hgen_ask(b, problem, HYDROGEN_TYPE_DIAMETER_M, type) / b->diameter_m;
-        const double roughness = hgen_ask(b, problem, HYDROGEN_TYPE_ROUGHNESS, type) / b->roughness;
-        if (writes) {
-            hgen_epanet(b, HGEN(setlinkvalue)(b->project, link, EN_DIAMETER, hgen_tidy(diameter)));
-            hgen_epanet(b,
-                        HGEN(setlinkvalue)(b->project, link, EN_ROUGHNESS, hgen_tidy(roughness)));
-        }
+    if (is_optional && option == HYDROGEN_NONE) {
+        if (pass == 2) hgen_put(b, link, EN_INITSTATUS, EN_CLOSED);
+        return;
     }
-    if (writes && role == HYDROGEN_OPTIONAL)
-        hgen_epanet(
-            b, HGEN(setlinkvalue)(b->project, link, EN_INITSTATUS, is_built ? EN_OPEN : EN_CLOSED));
+    const int choice = (int)hgen_ask(b, problem, HYDROGEN_OPTION_CHOICE, link, option);
+    const int is_main = choice == HYDROGEN_CHOICE_PARALLEL;
+    if (choice == HYDROGEN_CHOICE_KEEP || pass != (is_main ? 1 : 2)) return;
+    if (is_main)
+        hgen_check(b, hydrogen_network_get_id(network, HYDROGEN_ITEM_PARALLEL_MAIN, link, id, sizeof id));
+    const int pipe = is_main ? hgen_add_main(b, link, id) : link;
+    hgen_put(b, pipe, EN_DIAMETER,
+             hgen_ask(b, problem, HYDROGEN_OPTION_DIAMETER_M, link, option) / b->diameter_m);
+    hgen_put(b, pipe, EN_ROUGHNESS,
+             hgen_ask(b, problem, HYDROGEN_OPTION_ROUGHNESS, link, option) / b->roughness);
+    if (is_main && hgen_link(b, link, EN_MINORLOSS) > 0)
+        hgen_put(b, pipe, EN_MINORLOSS, hgen_link(b, link, EN_MINORLOSS));
+    if (is_optional && (choice == HYDROGEN_CHOICE_NEW || choice == HYDROGEN_CHOICE_REPLACE))
+        hgen_put(b, pipe, EN_INITSTATUS, EN_OPEN);
 }
 
 static inline int32_t hydrogen_epanet_store(EN_Project project, const hydrogen_network *network,
@@ -650,9 +719,9 @@ static inline int32_t hydrogen_epanet_store(EN_Project project, const hydrogen_n
         formula != (int)hgen_option(&b, EN_HEADLOSSFORM))
         hgen_fail(&b, HYDROGEN_ERROR_STALE,
                   "its links or its head loss formula are not the network's");
-    for (int writes = 0; writes < 2; writes++)
+    for (int pass = 0; pass < 3; pass++)
         for (int link = 1; link <= count && b.status == HYDROGEN_OK; link++)
-            hgen_store_link(&b, network, problem, link, design[link - 1], writes);
+            hgen_store_link(&b, network, problem, link, design[link - 1], pass);
     return b.status;
 }
 

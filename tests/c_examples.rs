@@ -13,6 +13,7 @@ unsafe extern "C" {
     fn front_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn generate_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn quick_example(count: c_int, arguments: *const *const c_char) -> c_int;
+    fn reinforce_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn simulate_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn size_example(count: c_int, arguments: *const *const c_char) -> c_int;
     fn threads_example(count: c_int, arguments: *const *const c_char) -> c_int;
@@ -34,6 +35,7 @@ fn every_example_succeeds() {
     assert_eq!(run(simulate_example, &["simulate", &town]), 0);
     assert_eq!(run(size_example, &["size", village, &sized]), 0);
     assert_eq!(run(quick_example, &["quick", village, &sized]), 0);
+    assert_eq!(run(reinforce_example, &["reinforce", village, &sized]), 0);
     assert_eq!(run(batch_example, &["batch", village]), 0);
     assert_eq!(run(threads_example, &["threads", village, "2", "0.1"]), 0);
     assert_eq!(run(front_example, &["front", village, "0.01"]), 0);

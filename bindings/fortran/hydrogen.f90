@@ -49,6 +49,18 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_ITEM_VERTEX = 12
   integer(c_int32_t), parameter :: HYDROGEN_ITEM_TEXT_BYTE = 13
   integer(c_int32_t), parameter :: HYDROGEN_CAPACITY_LENGTH = 14
+  integer(c_int32_t), parameter :: HYDROGEN_ITEM_LEAK = 14
+  integer(c_int32_t), parameter :: HYDROGEN_ITEM_PUMP_ENERGY = 15
+  integer(c_int32_t), parameter :: HYDROGEN_ITEM_PARALLEL_MAIN = 99
+  integer(c_int32_t), parameter :: HYDROGEN_NETWORK_PUMP_EFFICIENCY = 130
+  integer(c_int32_t), parameter :: HYDROGEN_NETWORK_PRICE_PER_KWH = 131
+  integer(c_int32_t), parameter :: HYDROGEN_NETWORK_PRICE_PATTERN = 132
+  integer(c_int32_t), parameter :: HYDROGEN_NETWORK_DEMAND_CHARGE_PER_KW = 133
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_LEAK_AREA_M2_PER_M = 312
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_LEAK_EXPANSION_M_PER_M = 313
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_EFFICIENCY_CURVE = 314
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_PRICE_PER_KWH = 315
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_PRICE_PATTERN = 316
   integer(c_int32_t), parameter :: HYDROGEN_WHEN_BELOW = 0
   integer(c_int32_t), parameter :: HYDROGEN_WHEN_ABOVE = 1
   integer(c_int32_t), parameter :: HYDROGEN_WHEN_ELAPSED = 2
@@ -206,6 +218,16 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_SINGLE_CATEGORY = 0
   integer(c_int32_t), parameter :: HYDROGEN_MIXED_CATEGORIES = 1
   integer(c_int32_t), parameter :: HYDROGEN_LIBRARY_INSTANCES = 155
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_POPULATION = 812
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_CONSUMPTION_LPD = 813
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_MIN_DIAMETER_MM = 814
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_ZONE_HEIGHT_M = 815
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_AGE_YEARS = 816
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_DEMAND_GROWTH = 817
+  integer(c_int32_t), parameter :: HYDROGEN_GENERATOR_MISSING_DEAD_ENDS = 833
+  integer(c_int32_t), parameter :: HYDROGEN_CLUSTER_DEAD_ENDS = 857
+  integer(c_int32_t), parameter :: HYDROGEN_CLUSTER_PIPE_LENGTH_M = 858
+  integer(c_int32_t), parameter :: HYDROGEN_STREETS = 4
   integer(c_int32_t), parameter :: HYDROGEN_METRIC_NODES = 900
   integer(c_int32_t), parameter :: HYDROGEN_METRIC_JUNCTIONS = 901
   integer(c_int32_t), parameter :: HYDROGEN_METRIC_RESERVOIRS = 902
@@ -233,8 +255,12 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_NODE_HEAD_M = 230
   integer(c_int32_t), parameter :: HYDROGEN_NODE_PRESSURE_M = 231
   integer(c_int32_t), parameter :: HYDROGEN_NODE_DEMAND_M3S = 232
+  integer(c_int32_t), parameter :: HYDROGEN_NODE_CUT_OFF_M3S = 233
   integer(c_int32_t), parameter :: HYDROGEN_LINK_FLOW_M3S = 330
   integer(c_int32_t), parameter :: HYDROGEN_LINK_VELOCITY_MS = 331
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_ENERGY_KWH = 332
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_ENERGY_COST = 333
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_PEAK_POWER_KW = 334
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_TOLERANCE_M = 500
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_DURATION_S = 501
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_TIME_S = 510
@@ -242,6 +268,37 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_ITERATIONS = 512
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_FAULT_NODE = 513
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_FAULT_LINK = 514
+  integer(c_int32_t), parameter :: HYDROGEN_SOLVER_OVERDRAFT_NODE = 515
+  integer(c_int32_t), parameter :: HYDROGEN_SOLVER_OVERDRAFT_TIME_S = 516
+  integer(c_int32_t), parameter :: HYDROGEN_SOLVER_ENERGY_COST_PER_DAY = 517
+  integer(c_int32_t), parameter :: HYDROGEN_FIRE_FLOW = 0
+  integer(c_int32_t), parameter :: HYDROGEN_OUTAGES = 1
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_MIN_PRESSURE_M = 1100
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_DURATION_S = 1101
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_TIME_S = 1102
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_EXCUSES_LOW_JUNCTIONS = 1103
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_ROWS = 1110
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_PROGRESS = 1111
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_LOW_JUNCTIONS = 1112
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_UNMET_TIME_S = 1113
+  integer(c_int32_t), parameter :: HYDROGEN_ANALYSIS_OVERDRAFT_TIME_S = 1114
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_ELEMENT = 1120
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_RESULT = 1121
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_WORST_NODE = 1122
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_TIME_S = 1123
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_AVAILABLE_M3S = 1124
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_STATIC_PRESSURE_M = 1125
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_RESIDUAL_PRESSURE_M = 1126
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_LEAST_PRESSURE_M = 1127
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_JUNCTIONS_BELOW = 1128
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_CUT_OFF_M3S = 1129
+  integer(c_int32_t), parameter :: HYDROGEN_ROW_JUNCTIONS_CUT_OFF = 1130
+  integer(c_int32_t), parameter :: HYDROGEN_RESULT_SOLVED = 0
+  integer(c_int32_t), parameter :: HYDROGEN_RESULT_CUT_OFF = 1
+  integer(c_int32_t), parameter :: HYDROGEN_RESULT_NOT_CONVERGED = 2
+  integer(c_int32_t), parameter :: HYDROGEN_RESULT_UNLIMITED = 3
+  integer(c_int32_t), parameter :: HYDROGEN_RESULT_ALREADY_LOW = 4
+  integer(c_int32_t), parameter :: HYDROGEN_RESULT_STARVED = 5
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MIN_PRESSURE_M = 600
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MAX_PRESSURE_M = 601
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MAX_VELOCITY_MS = 602
@@ -249,6 +306,11 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_TANKS_RECOVER = 604
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MIN_RESILIENCE = 605
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_DURATION_S = 606
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_DEMAND_FACTOR = 607
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MIN_DIAMETER_M = 608
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MAX_GRADIENT_M_PER_KM = 609
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_MIN_VELOCITY_MS = 610
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_NEW_PIPES_ONLY = 611
   integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_TYPES = 620
   integer(c_int32_t), parameter :: HYDROGEN_NODE_MIN_PRESSURE_M = 250
   integer(c_int32_t), parameter :: HYDROGEN_NODE_MAX_PRESSURE_M = 251
@@ -256,14 +318,75 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_TYPE_DIAMETER_M = 650
   integer(c_int32_t), parameter :: HYDROGEN_TYPE_ROUGHNESS = 651
   integer(c_int32_t), parameter :: HYDROGEN_TYPE_COST_PER_M = 652
+  integer(c_int32_t), parameter :: HYDROGEN_TYPE_PRICE_LIST = 653
+  integer(c_int32_t), parameter :: HYDROGEN_TYPE_RATING_M = 654
   integer(c_int32_t), parameter :: HYDROGEN_FIXED = 0
   integer(c_int32_t), parameter :: HYDROGEN_SIZED = 1
   integer(c_int32_t), parameter :: HYDROGEN_OPTIONAL = 2
   integer(c_int32_t), parameter :: HYDROGEN_MAX_TYPES = 64
+  integer(c_int32_t), parameter :: HYDROGEN_ROOM_SCENARIOS = 0
+  integer(c_int32_t), parameter :: HYDROGEN_ROOM_DRAWS = 1
+  integer(c_int32_t), parameter :: HYDROGEN_ROOM_CLOSURES = 2
+  integer(c_int32_t), parameter :: HYDROGEN_ROOM_CHOICES = 3
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_CHOICES = 351
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_PRICE_LIST = 352
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_COST_FACTOR = 353
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_MIN_DIAMETER_M = 354
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_MAX_DIAMETER_M = 355
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_OPTIONS = 356
+  integer(c_int32_t), parameter :: HYDROGEN_OPTION_CHOICE = 660
+  integer(c_int32_t), parameter :: HYDROGEN_OPTION_TYPE = 661
+  integer(c_int32_t), parameter :: HYDROGEN_OPTION_DIAMETER_M = 662
+  integer(c_int32_t), parameter :: HYDROGEN_OPTION_ROUGHNESS = 663
+  integer(c_int32_t), parameter :: HYDROGEN_OPTION_COST = 664
+  integer(c_int32_t), parameter :: HYDROGEN_CHOICE_NEW = 1
+  integer(c_int32_t), parameter :: HYDROGEN_CHOICE_OMIT = 2
+  integer(c_int32_t), parameter :: HYDROGEN_CHOICE_KEEP = 4
+  integer(c_int32_t), parameter :: HYDROGEN_CHOICE_REPLACE = 8
+  integer(c_int32_t), parameter :: HYDROGEN_CHOICE_PARALLEL = 16
+  integer(c_int32_t), parameter :: HYDROGEN_CHOICE_RELINE = 32
+  integer(c_int32_t), parameter :: HYDROGEN_NODE_HAS_DEMAND = 252
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_SCENARIOS = 621
+  integer(c_int32_t), parameter :: HYDROGEN_AT_EVERY_STEP = -1
+  integer(c_int32_t), parameter :: HYDROGEN_AT_PEAK = -2
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_GUARDS = 612
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_ENERGY_YEARS = 613
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_DISCOUNT_RATE = 614
+  integer(c_int32_t), parameter :: HYDROGEN_PROBLEM_ENERGY_PRICE_PER_KWH = 615
   integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MIN_PRESSURE_M = 680
   integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MAX_PRESSURE_M = 681
   integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MAX_VELOCITY_MS = 682
   integer(c_int32_t), parameter :: HYDROGEN_MARGIN_TANK_LEVEL_M = 683
+  integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MAX_GRADIENT_M_PER_KM = 684
+  integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MIN_VELOCITY_MS = 685
+  integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MIN_DIAMETER_M = 686
+  integer(c_int32_t), parameter :: HYDROGEN_MARGIN_PRESSURE_RATING_M = 687
+  integer(c_int32_t), parameter :: HYDROGEN_MARGIN_MIN_RESILIENCE = 688
+  integer(c_int32_t), parameter :: HYDROGEN_REVIEW_CAPITAL_COST = 1000
+  integer(c_int32_t), parameter :: HYDROGEN_REVIEW_ENERGY_COST = 1001
+  integer(c_int32_t), parameter :: HYDROGEN_REVIEW_VIOLATION = 1002
+  integer(c_int32_t), parameter :: HYDROGEN_REVIEW_LIMITS = 1003
+  integer(c_int32_t), parameter :: HYDROGEN_REVIEW_CAUTIONS = 1004
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_KIND = 1020
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_NODE = 1021
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_LINK = 1022
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_SCENARIO = 1023
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_TIME_S = 1024
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_VALUE = 1025
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_BOUND = 1026
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_MARGIN = 1027
+  integer(c_int32_t), parameter :: HYDROGEN_FINDING_FEED_LINK = 1028
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_NO_SOLUTION = 1
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_CUT_OFF = 2
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_TANK_DRY = 3
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_NEGATIVE_PRESSURE = 4
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_LATER_LOW_PRESSURE = 5
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_LATER_HIGH_PRESSURE = 6
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_LATER_VELOCITY = 7
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_PUMP_LOW_FLOW = 8
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_PUMP_HIGH_FLOW = 9
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_HIGH_VELOCITY = 10
+  integer(c_int32_t), parameter :: HYDROGEN_CAUTION_BOTTLENECK = 11
   integer(c_int32_t), parameter :: HYDROGEN_SETTING_METHOD = 700
   integer(c_int32_t), parameter :: HYDROGEN_SETTING_SEED = 701
   integer(c_int32_t), parameter :: HYDROGEN_SETTING_EFFORT = 702
@@ -277,6 +400,9 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_SEARCH_SOLVES = 753
   integer(c_int32_t), parameter :: HYDROGEN_SEARCH_PROGRESS = 754
   integer(c_int32_t), parameter :: HYDROGEN_SEARCH_FRONT_POINTS = 755
+  integer(c_int32_t), parameter :: HYDROGEN_SEARCH_KEEPS_GUARDS = 756
+  integer(c_int32_t), parameter :: HYDROGEN_SEARCH_IS_IMPROVED = 757
+  integer(c_int32_t), parameter :: HYDROGEN_SEARCH_IS_IMPOSSIBLE = 758
   integer(c_int32_t), parameter :: HYDROGEN_METHOD_ANNEAL = 0
   integer(c_int32_t), parameter :: HYDROGEN_METHOD_ILS = 1
   integer(c_int32_t), parameter :: HYDROGEN_METHOD_FRONT = 2
@@ -675,6 +801,22 @@ module hydrogen
       real(c_double), intent(inout) :: value
     end function
 
+    integer(c_int32_t) function hydrogen_generator_like_size(network, scratch_bytes) bind(C)
+      import
+      type(c_ptr), value :: network
+      integer(c_size_t), intent(inout) :: scratch_bytes
+    end function
+
+    integer(c_int32_t) function hydrogen_generator_set_like(generator, network, nodes, &
+        scratch, scratch_bytes) bind(C)
+      import
+      type(c_ptr), value :: generator
+      type(c_ptr), value :: network
+      integer(c_int32_t), value :: nodes
+      type(c_ptr), value :: scratch
+      integer(c_size_t), value :: scratch_bytes
+    end function
+
     integer(c_int32_t) function hydrogen_metrics_size(network, bytes) bind(C)
       import
       type(c_ptr), value :: network
@@ -782,6 +924,12 @@ module hydrogen
       real(c_double), intent(inout) :: values(*)
     end function
 
+    integer(c_int32_t) function hydrogen_solver_find_ill_conditioned(solver, index) bind(C)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int32_t), intent(inout) :: index
+    end function
+
     integer(c_int32_t) function hydrogen_solver_set_int(solver, key, value) bind(C)
       import
       type(c_ptr), value :: solver
@@ -808,6 +956,57 @@ module hydrogen
       type(c_ptr), value :: solver
       integer(c_int32_t), value :: key
       real(c_double), intent(inout) :: value
+    end function
+
+    integer(c_int32_t) function hydrogen_analysis_size(skeleton, kind, count, bytes) bind(C)
+      import
+      type(c_ptr), value :: skeleton
+      integer(c_int32_t), value :: kind
+      integer(c_int32_t), value :: count
+      integer(c_size_t), intent(inout) :: bytes
+    end function
+
+    integer(c_int32_t) function hydrogen_analysis_init(memory, bytes, skeleton, kind, &
+        elements, count, analysis) bind(C)
+      import
+      type(c_ptr), value :: memory
+      integer(c_size_t), value :: bytes
+      type(c_ptr), value :: skeleton
+      integer(c_int32_t), value :: kind
+      integer(c_int32_t), intent(in) :: elements(*)
+      integer(c_int32_t), value :: count
+      type(c_ptr), intent(inout) :: analysis
+    end function
+
+    integer(c_int32_t) function hydrogen_analysis_set_real(analysis, key, value) bind(C)
+      import
+      type(c_ptr), value :: analysis
+      integer(c_int32_t), value :: key
+      real(c_double), value :: value
+    end function
+
+    integer(c_int32_t) function hydrogen_analysis_get_real(analysis, key, value) bind(C)
+      import
+      type(c_ptr), value :: analysis
+      integer(c_int32_t), value :: key
+      real(c_double), intent(inout) :: value
+    end function
+
+    integer(c_int32_t) function hydrogen_analysis_run(analysis, max_solves, outcome) bind(C)
+      import
+      type(c_ptr), value :: analysis
+      integer(c_int32_t), value :: max_solves
+      integer(c_int32_t), intent(inout) :: outcome
+    end function
+
+    integer(c_int32_t) function hydrogen_analysis_get_values(analysis, key, first, count, &
+        values) bind(C)
+      import
+      type(c_ptr), value :: analysis
+      integer(c_int32_t), value :: key
+      integer(c_int32_t), value :: first
+      integer(c_int32_t), value :: count
+      real(c_double), intent(inout) :: values(*)
     end function
 
     integer(c_int32_t) function hydrogen_problem_size(skeleton, types, extra_flows, bytes) &
@@ -916,6 +1115,84 @@ module hydrogen
       real(c_double), intent(inout) :: value
     end function
 
+    integer(c_int32_t) function hydrogen_problem_size_with(skeleton, types, columns, &
+        type_count, relinings, relining_count, room, length, bytes) bind(C)
+      import
+      type(c_ptr), value :: skeleton
+      real(c_double), intent(in) :: types(*)
+      integer(c_int32_t), value :: columns
+      integer(c_int32_t), value :: type_count
+      real(c_double), intent(in) :: relinings(*)
+      integer(c_int32_t), value :: relining_count
+      integer(c_int32_t), intent(in) :: room(*)
+      integer(c_int32_t), value :: length
+      integer(c_size_t), intent(inout) :: bytes
+    end function
+
+    integer(c_int32_t) function hydrogen_problem_init_with(memory, bytes, skeleton, types, &
+        columns, type_count, relinings, relining_count, room, length, problem) bind(C)
+      import
+      type(c_ptr), value :: memory
+      integer(c_size_t), value :: bytes
+      type(c_ptr), value :: skeleton
+      real(c_double), intent(in) :: types(*)
+      integer(c_int32_t), value :: columns
+      integer(c_int32_t), value :: type_count
+      real(c_double), intent(in) :: relinings(*)
+      integer(c_int32_t), value :: relining_count
+      integer(c_int32_t), intent(in) :: room(*)
+      integer(c_int32_t), value :: length
+      type(c_ptr), intent(inout) :: problem
+    end function
+
+    integer(c_int32_t) function hydrogen_problem_get_options(problem, key, link, first, count, &
+        values) bind(C)
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), value :: key
+      integer(c_int32_t), value :: link
+      integer(c_int32_t), value :: first
+      integer(c_int32_t), value :: count
+      real(c_double), intent(inout) :: values(*)
+    end function
+
+    integer(c_int32_t) function hydrogen_problem_apply_size(problem, design, links, bytes) &
+        bind(C)
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), intent(in) :: design(*)
+      integer(c_int32_t), value :: links
+      integer(c_size_t), intent(inout) :: bytes
+    end function
+
+    integer(c_int32_t) function hydrogen_problem_apply(memory, bytes, problem, design, links, &
+        network) bind(C)
+      import
+      type(c_ptr), value :: memory
+      integer(c_size_t), value :: bytes
+      type(c_ptr), value :: problem
+      integer(c_int32_t), intent(in) :: design(*)
+      integer(c_int32_t), value :: links
+      type(c_ptr), intent(inout) :: network
+    end function
+
+    integer(c_int32_t) function hydrogen_problem_add_scenario(problem, time_s, demand_factor, &
+        min_pressure_m, other_pressure_m, max_velocity_ms, nodes, flows_m3s, draws, links, &
+        closures) bind(C)
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), value :: time_s
+      real(c_double), value :: demand_factor
+      real(c_double), value :: min_pressure_m
+      real(c_double), value :: other_pressure_m
+      real(c_double), value :: max_velocity_ms
+      integer(c_int32_t), intent(in) :: nodes(*)
+      real(c_double), intent(in) :: flows_m3s(*)
+      integer(c_int32_t), value :: draws
+      integer(c_int32_t), intent(in) :: links(*)
+      integer(c_int32_t), value :: closures
+    end function
+
     integer(c_int32_t) function hydrogen_evaluator_size(problem, bytes) bind(C)
       import
       type(c_ptr), value :: problem
@@ -952,6 +1229,48 @@ module hydrogen
       integer(c_int32_t), value :: links
       real(c_double), intent(inout) :: margins(*)
       integer(c_int32_t), value :: length
+    end function
+
+    integer(c_int32_t) function hydrogen_review_size(problem, bytes) bind(C)
+      import
+      type(c_ptr), value :: problem
+      integer(c_size_t), intent(inout) :: bytes
+    end function
+
+    integer(c_int32_t) function hydrogen_review_init(memory, bytes, problem, design, links, &
+        review) bind(C)
+      import
+      type(c_ptr), value :: memory
+      integer(c_size_t), value :: bytes
+      type(c_ptr), value :: problem
+      integer(c_int32_t), intent(in) :: design(*)
+      integer(c_int32_t), value :: links
+      type(c_ptr), intent(inout) :: review
+    end function
+
+    integer(c_int32_t) function hydrogen_review_run(review, max_solves, outcome) bind(C)
+      import
+      type(c_ptr), value :: review
+      integer(c_int32_t), value :: max_solves
+      integer(c_int32_t), intent(inout) :: outcome
+    end function
+
+    integer(c_int32_t) function hydrogen_review_get_real(review, key, value) bind(C)
+      import
+      type(c_ptr), value :: review
+      integer(c_int32_t), value :: key
+      real(c_double), intent(inout) :: value
+    end function
+
+    integer(c_int32_t) function hydrogen_review_get_values(review, table, key, first, count, &
+        values) bind(C)
+      import
+      type(c_ptr), value :: review
+      integer(c_int32_t), value :: table
+      integer(c_int32_t), value :: key
+      integer(c_int32_t), value :: first
+      integer(c_int32_t), value :: count
+      real(c_double), intent(inout) :: values(*)
     end function
 
     integer(c_int32_t) function hydrogen_search_size(problem, bytes) bind(C)

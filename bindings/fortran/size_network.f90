@@ -20,12 +20,8 @@ program size_network
 
   if (command_argument_count() /= 3) call fail('usage: size_network NETWORK SEED MEMORY_BYTES')
   call read_network()
-  call check(hydrogen_network_count(network, HYDROGEN_ITEM_NODE, nodes))
-  call check(hydrogen_network_count(network, HYDROGEN_ITEM_LINK, links))
   allocate (design(links), diameters_m(links), margins_m(nodes))
 
-  call check(hydrogen_skeleton_size(network, bytes))
-  call check(hydrogen_skeleton_init(reserve(skeleton_block), bytes, network, skeleton))
   ! With 0 pipe types the three arrays are not read, and the built-in catalogue serves.
   call check(hydrogen_problem_size(skeleton, 0, 0, bytes))
   call check(hydrogen_problem_init(reserve(problem_block), bytes, skeleton, [0d0], [0d0], [0d0], &
@@ -62,33 +58,6 @@ program size_network
 
 contains
 
-  subroutine read_network()
-    character(len=:), allocatable :: text
-    character(len=4096) :: path, log
-    integer(c_size_t) :: length
-    integer :: unit, status
-    call get_command_argument(1, path)
-    open (newunit=unit, file=path, access='stream', status='old', action='read', iostat=status)
-    if (status /= 0) call fail(trim(path) // ': cannot be read')
-    inquire (unit, size=length)
-    allocate (character(len=length) :: text)
-    read (unit) text
-    close (unit)
-
-    status = hydrogen_network_read_size(text, length, log, len(log, c_size_t), bytes)
-    if (status == HYDROGEN_OK) status = hydrogen_network_read(reserve(network_block), bytes, &
-      text, length, 1, log, len(log, c_size_t), network)
-    if (status /= HYDROGEN_OK) call fail(trim(path) // ': ' // hydrogen_trim(log))
-    write (error_unit, '(a)', advance='no') hydrogen_trim(log)
-  end subroutine
-
-  ! Makes `block` as large as the last _size call asked for. Its 8-byte words align it.
-  type(c_ptr) function reserve(block)
-    integer(c_int64_t), allocatable, target, intent(out) :: block(:)
-    allocate (block(bytes / 8 + 1))
-    reserve = c_loc(block)
-  end function
-
   integer(c_int64_t) function number(position)
     integer, intent(in) :: position
     character(len=32) :: word
@@ -98,22 +67,5 @@ contains
     if (status /= 0) call fail(trim(word) // ': not a whole number')
   end function
 
-  ! `handle` is the object that the call could change. It knows the cause of an error.
-  subroutine check(status, handle)
-    integer(c_int32_t), intent(in) :: status
-    type(c_ptr), intent(in), optional :: handle
-    type(c_ptr) :: asked
-    character(len=256) :: message
-    if (status == HYDROGEN_OK) return
-    asked = c_null_ptr
-    if (present(handle)) asked = handle
-    if (hydrogen_message(asked, status, message, len(message, c_size_t)) /= HYDROGEN_OK) error stop
-    call fail(hydrogen_trim(message))
-  end subroutine
-
-  subroutine fail(message)
-    character(len=*), intent(in) :: message
-    write (error_unit, '(a)') message
-    stop 2
-  end subroutine
+  include 'example.inc'
 end program

@@ -40,6 +40,12 @@ impl Block {
         }
     }
 
+    /// The next `bytes` bytes, as a block of their own.
+    pub(crate) fn split(&mut self, bytes: usize) -> Result<Self> {
+        // SAFETY: the bytes are aligned, and no longer part of this block.
+        self.reserve(bytes).map(|first| unsafe { Self::new(first, bytes) })
+    }
+
     /// All that is left, for the core, as bytes of no particular value.
     pub(crate) fn rest(self) -> &'static mut [u8] {
         let (first, bytes) = (self.0.as_mut_ptr().cast(), self.0.len());

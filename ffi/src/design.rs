@@ -1,9 +1,11 @@
-//! Designs as C has them: for each link, the index of a type in the order that the caller listed.
+//! Designs as C has them: for each link, the index of a type in the order that the caller listed,
+//! or in a problem with choices that of an option of the link's own.
 
 use crate::pointers::{at_least, input, outputs};
 use crate::status::*;
 use crate::value::IndexBase;
-use hydrogen_core::sizing::{Catalogue, Problem, Role, Size};
+use hydrogen_core::network::ParallelMain;
+use hydrogen_core::sizing::{Catalogue, PipeAction, Problem, Role, Size};
 
 /// Translates between the caller's types and the core's sizes, which are sorted.
 pub(crate) struct Codec {
@@ -21,6 +23,13 @@ impl Codec {
         match (problem.role(link), self.sizes.get(self.base.index(choice))) {
             (Role::Fixed, _) => Ok(Size::NONE),
             (Role::Optional, None) if choice == HYDROGEN_NONE => Ok(Size::NONE),
+            _ if problem.has_choices() => {
+                // Options follow `Size::NONE` without a gap, and what lies beyond them is left out.
+                let rank = u8::try_from(self.base.index(choice).saturating_add(1));
+                let size = rank.map_or(Size::NONE, bytemuck::cast);
+                let is_option = problem.option(link, size).action != PipeAction::Omit;
+                is_option.then_some(size).ok_or(Error::no_such("option"))
+            }
             (_, size) => size.copied().ok_or(Error::no_such("pipe type")),
         }
     }
@@ -46,8 +55,19 @@ impl Codec {
     ) -> Result {
         for (place, &size) in outputs(design, at_least(links, sizes.len())?)?.iter_mut().zip(sizes)
         {
-            place.write(self.base.show(problem.catalogue().row(size)));
+            let index = match problem.has_choices() {
+                true => usize::from(bytemuck::cast::<_, u8>(size)).checked_sub(1),
+                false => problem.catalogue().row(size),
+            };
+            place.write(self.base.show(index));
         }
         Ok(())
     }
+}
+
+/// The main that a size lays beside a pipe.
+pub(crate) fn parallel_main(problem: &Problem, link: usize, size: Size) -> Option<ParallelMain> {
+    let option = problem.option(link, size);
+    let pipe = option.pipe.filter(|_| option.action == PipeAction::Parallel)?;
+    Some(ParallelMain::new(pipe.diameter_m, pipe.roughness))
 }

@@ -6,7 +6,7 @@ use crate::pointers::{self, at_least, input, outputs};
 use crate::problem::CProblem;
 use crate::status::*;
 use core::ffi::c_void;
-use hydrogen_core::sizing::{Batch, Limit, Size};
+use hydrogen_core::sizing::{Batch, Element, Limit, Size};
 
 /// Margin key, by node: the pressure head above its minimum (m).
 pub const HYDROGEN_MARGIN_MIN_PRESSURE_M: i32 = 680;
@@ -16,8 +16,37 @@ pub const HYDROGEN_MARGIN_MAX_PRESSURE_M: i32 = 681;
 pub const HYDROGEN_MARGIN_MAX_VELOCITY_MS: i32 = 682;
 /// Margin key, by node: a tank's last level above its first (m).
 pub const HYDROGEN_MARGIN_TANK_LEVEL_M: i32 = 683;
+/// Margin key, by link: the head loss of a pipe that is laid, below its maximum (m/km).
+pub const HYDROGEN_MARGIN_MAX_GRADIENT_M_PER_KM: i32 = 684;
+/// Margin key, by link: the greatest velocity of a pipe that is laid, above its minimum (m/s).
+pub const HYDROGEN_MARGIN_MIN_VELOCITY_MS: i32 = 685;
+/// Margin key, by link: the diameter of a pipe that is laid, above its minimum (m).
+pub const HYDROGEN_MARGIN_MIN_DIAMETER_M: i32 = 686;
+/// Margin key, by link: the pressure head on a pipe that is laid, below its rating (m).
+pub const HYDROGEN_MARGIN_PRESSURE_RATING_M: i32 = 687;
+/// Margin key, one for the network: the resilience above its minimum.
+pub const HYDROGEN_MARGIN_MIN_RESILIENCE: i32 = 688;
 
-/// Solves designs in every period and load case, and checks them against a problem's limits.
+pub(crate) const MARGIN_KEYS: usize =
+    (HYDROGEN_MARGIN_MIN_RESILIENCE - HYDROGEN_MARGIN_MIN_PRESSURE_M + 1) as usize;
+
+/// The key of a kind of limit. A test of the header fails if the core has a kind that is not here.
+pub(crate) fn margin_key(limit: Limit) -> i32 {
+    match limit {
+        Limit::MinPressure(_) => HYDROGEN_MARGIN_MIN_PRESSURE_M,
+        Limit::MaxPressure(_) => HYDROGEN_MARGIN_MAX_PRESSURE_M,
+        Limit::MaxVelocity(_) => HYDROGEN_MARGIN_MAX_VELOCITY_MS,
+        Limit::TankLevel(_) => HYDROGEN_MARGIN_TANK_LEVEL_M,
+        Limit::MaxGradient(_) => HYDROGEN_MARGIN_MAX_GRADIENT_M_PER_KM,
+        Limit::MinVelocity(_) => HYDROGEN_MARGIN_MIN_VELOCITY_MS,
+        Limit::MinDiameter(_) => HYDROGEN_MARGIN_MIN_DIAMETER_M,
+        Limit::PressureRating(_) => HYDROGEN_MARGIN_PRESSURE_RATING_M,
+        Limit::Resilience => HYDROGEN_MARGIN_MIN_RESILIENCE,
+        _ => HYDROGEN_NONE,
+    }
+}
+
+/// Solves designs in every period and scenario, and checks them against a problem's limits.
 pub struct CEvaluator {
     parent: &'static CProblem,
     batch: Batch<'static>,
@@ -122,7 +151,7 @@ pub unsafe extern "C" fn hydrogen_evaluator_run(
 }
 
 /// Gives, for every node or link, a design's least margin to one kind of limit over all periods and
-/// load cases. It is negative where the limit is missed, infinite where there is none, and minus
+/// scenarios. It is negative where the limit is missed, infinite where there is none, and minus
 /// infinity everywhere if the hydraulics have no solution.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_evaluator_get_margins(
@@ -135,7 +164,11 @@ pub unsafe extern "C" fn hydrogen_evaluator_get_margins(
 ) -> i32 {
     handle::update(evaluator, |this, _, _| {
         let items = match key {
-            HYDROGEN_MARGIN_MAX_VELOCITY_MS => this.parent.links(),
+            HYDROGEN_MARGIN_MAX_VELOCITY_MS
+            | HYDROGEN_MARGIN_MAX_GRADIENT_M_PER_KM..=HYDROGEN_MARGIN_PRESSURE_RATING_M => {
+                this.parent.links()
+            }
+            HYDROGEN_MARGIN_MIN_RESILIENCE => 1,
             HYDROGEN_MARGIN_MIN_PRESSURE_M..=HYDROGEN_MARGIN_TANK_LEVEL_M => {
                 this.parent.problem.network().nodes().len()
             }
@@ -144,15 +177,15 @@ pub unsafe extern "C" fn hydrogen_evaluator_get_margins(
         let margins = outputs(margins, at_least(length, items)?)?;
         this.take_up(design, links)?;
         margins.iter_mut().for_each(|margin| _ = margin.write(f64::INFINITY));
-        let solved = this.batch.evaluator().inspect(|reading| match (key, reading.limit) {
-            (HYDROGEN_MARGIN_MIN_PRESSURE_M, Limit::MinPressure(index))
-            | (HYDROGEN_MARGIN_MAX_PRESSURE_M, Limit::MaxPressure(index))
-            | (HYDROGEN_MARGIN_MAX_VELOCITY_MS, Limit::MaxVelocity(index))
-            | (HYDROGEN_MARGIN_TANK_LEVEL_M, Limit::TankLevel(index)) => {
+        let solved = this.batch.evaluator().inspect(|reading| {
+            if margin_key(reading.limit) == key {
+                let index = match reading.limit.element() {
+                    Element::Node(index) | Element::Link(index) => index,
+                    Element::Network => 0,
+                };
                 let least = margins[index].assume_init_mut();
                 *least = least.min(reading.margin());
             }
-            _ => {}
         });
         if solved.is_err() {
             margins.iter_mut().for_each(|margin| _ = margin.write(f64::NEG_INFINITY));

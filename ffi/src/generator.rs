@@ -5,6 +5,8 @@ use crate::handle::{self, Kind, Object, Origin, Report};
 use crate::network::{CNetwork, put_capacity};
 use crate::pointers::{self, Text, input, output};
 use crate::status::*;
+#[cfg(feature = "towns")]
+use crate::towns::{self, *};
 use crate::value::{Coded, Field, IndexBase, Value, coordinates, point};
 use core::ffi::{c_char, c_void};
 use core::fmt::Write;
@@ -97,6 +99,8 @@ impl Coded for ClusterType {
         (HYDROGEN_RURAL, Self::Rural),
         (HYDROGEN_DENSE, Self::Dense),
         (HYDROGEN_URBAN, Self::Urban),
+        #[cfg(feature = "towns")]
+        (HYDROGEN_STREETS, Self::Streets),
     ];
 }
 
@@ -124,6 +128,8 @@ pub struct CGenerator {
     cluster_count: usize,
     patterns: &'static mut [[f64; 24]],
     report: Option<generate::Report>,
+    #[cfg(feature = "towns")]
+    pub(crate) like: Option<generate::Character>,
 }
 
 impl Object for CGenerator {
@@ -144,6 +150,10 @@ fn field<'a>(parameters: &'a mut Parameters, key: i32) -> Result<&'a mut dyn Fie
         HYDROGEN_GENERATOR_ELEVATION_DEVIATION_M => &mut parameters.elevation_deviation_m,
         HYDROGEN_GENERATOR_HILL_SPACING_M => &mut parameters.hill_spacing_m,
         HYDROGEN_GENERATOR_DEMAND_RULE => &mut parameters.demand_rule,
+        #[cfg(feature = "towns")]
+        HYDROGEN_GENERATOR_POPULATION..=HYDROGEN_GENERATOR_DEMAND_GROWTH => {
+            towns::field(&mut parameters.town, key)?
+        }
         _ => return Err(BAD_KEY),
     })
 }
@@ -167,6 +177,10 @@ fn set_cluster(cluster: &mut Cluster, key: i32, value: Value, base: IndexBase) -
         HYDROGEN_CLUSTER_RADIUS_EXPONENT => &mut cluster.radius_exponent,
         HYDROGEN_CLUSTER_MESHEDNESS => &mut cluster.meshedness,
         HYDROGEN_CLUSTER_LOOPS => &mut cluster.loops,
+        #[cfg(feature = "towns")]
+        HYDROGEN_CLUSTER_DEAD_ENDS => &mut cluster.dead_ends,
+        #[cfg(feature = "towns")]
+        HYDROGEN_CLUSTER_PIPE_LENGTH_M => &mut cluster.pipe_length_m,
         _ => return Err(BAD_KEY),
     };
     field.set(value, base)?;
@@ -182,6 +196,8 @@ fn refuse(error: ParameterError, base: IndexBase, report: &mut Report) -> Error 
 impl CGenerator {
     fn reset(&mut self) {
         (self.bare, self.cluster_count, self.report) = (Parameters::new(&[]), 0, None);
+        #[cfg(feature = "towns")]
+        self.like.take();
         for (pattern, users) in self.patterns.iter_mut().zip(&self.bare.users) {
             *pattern = *users.pattern;
         }
@@ -192,6 +208,10 @@ impl CGenerator {
         parameters.clusters = &self.clusters[..self.cluster_count];
         for (users, pattern) in parameters.users.iter_mut().zip(&*self.patterns) {
             users.pattern = pattern;
+        }
+        #[cfg(feature = "towns")]
+        {
+            parameters.like = self.like.as_ref();
         }
         parameters
     }
@@ -209,6 +229,8 @@ impl CGenerator {
             HYDROGEN_GENERATOR_MISSING_LOOPS => report?.missing_loops.get(base),
             HYDROGEN_GENERATOR_MISSING_PIPES => report?.missing_inter_cluster_pipes.get(base),
             HYDROGEN_GENERATOR_EXCESS_HEAD_M => report?.excess_head_m.get(base),
+            #[cfg(feature = "towns")]
+            HYDROGEN_GENERATOR_MISSING_DEAD_ENDS => report?.missing_dead_ends.get(base),
             _ => field(&mut { self.bare }, key)?.get(base),
         })
     }
@@ -246,6 +268,8 @@ pub unsafe extern "C" fn hydrogen_generator_init(
                 cluster_count: 0,
                 patterns: block.take(Category::ALL.len(), || [0.0; 24])?,
                 report: None,
+                #[cfg(feature = "towns")]
+                like: None,
             };
             generator.reset();
             Ok(generator)
@@ -275,7 +299,7 @@ pub unsafe extern "C" fn hydrogen_generator_set_value(
     value: f64,
 ) -> i32 {
     handle::update(generator, |this, base, _| match key {
-        HYDROGEN_CLUSTER_X_M..=HYDROGEN_CLUSTER_LOOPS => {
+        HYDROGEN_CLUSTER_X_M..HYDROGEN_USERS_SHARE => {
             let cluster = base.within(index, this.cluster_count, "cluster")?;
             set_cluster(&mut this.clusters[cluster], key, Value::Real(value), base)
         }

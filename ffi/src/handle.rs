@@ -36,6 +36,9 @@ pub(crate) enum Kind {
     Search,
     Worker,
     Original,
+    Review,
+    #[cfg(feature = "scenarios")]
+    Analysis,
     /// What a failed `_init` leaves in its block: only a report.
     Failed,
 }

@@ -23,15 +23,35 @@ mod network;
 
 mod generator;
 
+#[cfg(feature = "towns")]
+mod towns;
+
 mod metrics;
 
 mod skeleton;
 
 mod solver;
 
+#[cfg(feature = "scenarios")]
+mod analysis;
+
 mod problem;
 
+#[cfg(any(feature = "choices", feature = "scenarios"))]
+mod room;
+
+#[cfg(feature = "choices")]
+mod choices;
+
+#[cfg(feature = "scenarios")]
+mod scenarios;
+
+#[cfg(feature = "devices")]
+mod pumping;
+
 mod evaluator;
+
+mod review;
 
 mod search;
 
@@ -39,14 +59,27 @@ mod worker;
 
 mod original;
 
+#[cfg(feature = "scenarios")]
+pub use analysis::*;
+#[cfg(feature = "choices")]
+pub use choices::*;
 pub use evaluator::*;
 pub use generator::*;
 pub use metrics::*;
 pub use network::*;
 pub use original::*;
 pub use problem::*;
+#[cfg(feature = "devices")]
+pub use pumping::*;
+pub use review::*;
+#[cfg(any(feature = "choices", feature = "scenarios"))]
+pub use room::*;
+#[cfg(feature = "scenarios")]
+pub use scenarios::*;
 pub use search::*;
 pub use skeleton::*;
 pub use solver::*;
 pub use status::*;
+#[cfg(feature = "towns")]
+pub use towns::*;
 pub use worker::*;

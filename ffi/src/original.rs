@@ -1,6 +1,7 @@
 //! `hydrogen_original`: saving without losing what the user's file held.
 
 use crate::block::Block;
+use crate::design::parallel_main;
 use crate::handle::{self, Kind, Object, Origin};
 use crate::network::CNetwork;
 use crate::pointers::{input, write_text};
@@ -70,7 +71,8 @@ pub unsafe extern "C" fn hydrogen_original_write_inp(
 }
 
 /// Writes the file again with the diameter, roughness and status of the problem's sized pipes taken
-/// from `design`. Every other byte stays as it was, in the file's own encoding.
+/// from `design`, and a row for each parallel main. Every other byte stays as it was, in the file's
+/// own encoding.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_original_write_sized(
     original: *const COriginal,
@@ -83,10 +85,11 @@ pub unsafe extern "C" fn hydrogen_original_write_sized(
 ) -> i32 {
     handle::read(original, |this, _| {
         let sizing = handle::borrow(problem)?;
-        let sized_link = sizing.sized_links(design, links)?;
-        let pipe = |link| sized_link(link).map(SizedPipe::from);
+        let (problem, size_of) = (&sizing.problem, sizing.sizes(design, links)?);
+        let pipe = |link| problem.sized_link(link, size_of(link)).map(SizedPipe::from);
+        let main = |link| parallel_main(problem, link, size_of(link));
         write_text(text, size, length, |out| {
-            this.0.write_sized(sizing.problem.network(), &pipe, out)
+            this.0.write_reinforced(problem.network(), &pipe, &main, out)
         })
     })
 }

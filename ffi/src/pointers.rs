@@ -74,6 +74,10 @@ impl Text<'_> {
         text.end()
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.length = 0;
+    }
+
     pub(crate) fn push(&mut self, bytes: &[u8]) {
         let room = self.buffer.get_mut(self.length..).unwrap_or_default();
         for (place, &byte) in room.iter_mut().zip(bytes) {

@@ -1,17 +1,24 @@
 //! `hydrogen_problem`: the catalogue, what is to be decided, and the limits.
 
 use crate::block::Block;
+#[cfg(feature = "choices")]
+use crate::choices::{self, *};
 use crate::design::Codec;
 use crate::handle::{self, Kind, Object, Origin};
 use crate::network::link_value;
 use crate::pointers::{self, at_least, input, output};
-use crate::search::Choices;
+#[cfg(feature = "devices")]
+use crate::pumping;
+#[cfg(feature = "scenarios")]
+use crate::scenarios::*;
+use crate::search::AllSettings;
 use crate::skeleton::CSkeleton;
 use crate::status::*;
 use crate::value::{Coded, Field, IndexBase, Value};
 use core::cell::Cell;
 use core::ffi::c_void;
-use hydrogen_core::network::Link;
+#[cfg(feature = "devices")]
+use hydrogen_core::sizing::EnergyTerms;
 use hydrogen_core::sizing::{Catalogue, Limits, PipeType, Problem, Role, Size};
 
 /// Problem key: the least pressure head at junctions without their own. Default 30.
@@ -28,6 +35,16 @@ pub const HYDROGEN_PROBLEM_TANKS_RECOVER: i32 = 604;
 pub const HYDROGEN_PROBLEM_MIN_RESILIENCE: i32 = 605;
 /// Problem key: how long the limits must hold. The default is the network's duration.
 pub const HYDROGEN_PROBLEM_DURATION_S: i32 = 606;
+/// Problem key: multiplies every demand, for growth or a peak. Default 1.
+pub const HYDROGEN_PROBLEM_DEMAND_FACTOR: i32 = 607;
+/// Problem key: the least diameter of the pipes that are laid. Default 0.
+pub const HYDROGEN_PROBLEM_MIN_DIAMETER_M: i32 = 608;
+/// Problem key: the greatest head loss in the pipes that are laid. Default infinite.
+pub const HYDROGEN_PROBLEM_MAX_GRADIENT_M_PER_KM: i32 = 609;
+/// Problem key: what each pipe that is laid must reach at its greatest flow. Default 0.
+pub const HYDROGEN_PROBLEM_MIN_VELOCITY_MS: i32 = 610;
+/// Problem key: 1 spares the pipes that stay in the ground from every greatest velocity.
+pub const HYDROGEN_PROBLEM_NEW_PIPES_ONLY: i32 = 611;
 /// Problem key, read only: the number of pipe types in the catalogue.
 pub const HYDROGEN_PROBLEM_TYPES: i32 = 620;
 
@@ -44,6 +61,10 @@ pub const HYDROGEN_TYPE_DIAMETER_M: i32 = 650;
 pub const HYDROGEN_TYPE_ROUGHNESS: i32 = 651;
 /// Pipe type key, read only: the price of a metre.
 pub const HYDROGEN_TYPE_COST_PER_M: i32 = 652;
+/// Pipe type key, read only: the price list that it is in, a whole number from 0.
+pub const HYDROGEN_TYPE_PRICE_LIST: i32 = 653;
+/// Pipe type key, read only: the greatest pressure head that it may bear, at rest or running.
+pub const HYDROGEN_TYPE_RATING_M: i32 = 654;
 
 /// Role of a link: it keeps its size and costs nothing. Pumps and valves always do.
 pub const HYDROGEN_FIXED: i32 = 0;
@@ -52,7 +73,7 @@ pub const HYDROGEN_SIZED: i32 = 1;
 /// Role of a link: it gets a type, or is left unbuilt at no cost.
 pub const HYDROGEN_OPTIONAL: i32 = 2;
 
-/// The most pipe types in a catalogue.
+/// The most pipe types for hydrogen_problem_init. hydrogen_problem_init_with takes more.
 pub const HYDROGEN_MAX_TYPES: i32 = 64;
 const _: () = assert!(HYDROGEN_MAX_TYPES as usize <= Catalogue::MAX_TYPES);
 
@@ -65,13 +86,17 @@ impl Coded for Role {
 }
 
 /// A network to be sized. A design for it is an array with one value for each link: the index of a
-/// pipe type, or HYDROGEN_NONE for a fixed link or an optional pipe that is not built.
+/// pipe type, or HYDROGEN_NONE for a fixed link or an optional pipe that is not built. If pipes have
+/// choices, the index is that of one of the link's own options: see hydrogen_problem_get_options.
 pub struct CProblem {
     pub(crate) problem: Problem<'static>,
     pub(crate) codec: Codec,
     /// These two change while searches and evaluators borrow the problem.
-    pub(crate) choices: Cell<Choices>,
+    pub(crate) settings: Cell<AllSettings>,
     scratch: *mut [Size],
+    /// Kept here too, since they may be set before the years that put them in force.
+    #[cfg(feature = "devices")]
+    pub(crate) energy: EnergyTerms,
 }
 
 impl Object for CProblem {
@@ -87,25 +112,43 @@ fn field(limits: &mut Limits, key: i32) -> Option<&mut dyn Field> {
         HYDROGEN_PROBLEM_TANKS_RECOVER => &mut limits.tanks_recover,
         HYDROGEN_PROBLEM_MIN_RESILIENCE => &mut limits.min_resilience,
         HYDROGEN_PROBLEM_DURATION_S => &mut limits.duration_s,
+        HYDROGEN_PROBLEM_DEMAND_FACTOR if cfg!(feature = "scenarios") => &mut limits.demand_factor,
+        _ if !cfg!(feature = "choices") => return None,
+        HYDROGEN_PROBLEM_MIN_DIAMETER_M => &mut limits.min_diameter_m,
+        HYDROGEN_PROBLEM_MAX_GRADIENT_M_PER_KM => &mut limits.max_gradient_m_per_km,
+        HYDROGEN_PROBLEM_MIN_VELOCITY_MS => &mut limits.min_velocity_ms,
+        HYDROGEN_PROBLEM_NEW_PIPES_ONLY => &mut limits.new_pipes_only,
         _ => return None,
     })
 }
 
 impl CProblem {
+    #[inline(always)]
+    pub(crate) fn new(problem: Problem<'static>, scratch: *mut [Size], base: IndexBase) -> Self {
+        Self {
+            codec: Codec::new(problem.catalogue(), base),
+            settings: Cell::default(),
+            scratch,
+            problem,
+            #[cfg(feature = "devices")]
+            energy: EnergyTerms::new(0.0),
+        }
+    }
+
     pub(crate) fn links(&self) -> usize {
         self.scratch.len()
     }
 
-    /// Checks a design, and gives each link that it sizes as it would be built.
-    pub(crate) unsafe fn sized_links(
+    /// Checks a design, and gives the size of each link.
+    pub(crate) unsafe fn sizes(
         &self,
         design: *const i32,
         links: i32,
-    ) -> Result<impl Fn(usize) -> Option<Link>> {
+    ) -> Result<impl Fn(usize) -> Size> {
         let design = input(design, at_least(links, self.links())?)?;
         let size = move |link: usize| self.codec.size(&self.problem, link, design[link]);
         (0..design.len()).try_for_each(|link| size(link).map(drop))?;
-        Ok(move |link| self.problem.sized_link(link, size(link).ok()?))
+        Ok(move |link| size(link).unwrap_or(Size::NONE))
     }
 
     fn get(&self, key: i32, base: IndexBase) -> Result<Value> {
@@ -114,18 +157,28 @@ impl CProblem {
             None if key == HYDROGEN_PROBLEM_TYPES => {
                 Ok(self.problem.catalogue().sizes().len().get(base))
             }
-            None => self.choices.get().get(key, base),
+            #[cfg(feature = "scenarios")]
+            None if key == HYDROGEN_PROBLEM_SCENARIOS => {
+                Ok(self.problem.scenario_count().get(base))
+            }
+            #[cfg(feature = "devices")]
+            None if pumping::has_key(key) => pumping::get(self, key, base),
+            None => self.settings.get().get(key, base),
         }
     }
 }
 
 unsafe fn set(problem: *mut CProblem, key: i32, value: Value) -> i32 {
+    #[cfg(feature = "devices")]
+    if pumping::has_key(key) {
+        return handle::edit(problem, |this, base| pumping::set(this, key, value, base));
+    }
     handle::attempt(problem, |object, base, _| {
         let mut limits = *(*object).problem.limits();
         // A search copies its settings, so it outlives a change to them.
         let Some(field) = field(&mut limits, key) else {
-            let choices = &(*object).choices;
-            return choices.get().with(key, value, base).map(|changed| choices.set(changed));
+            let settings = &(*object).settings;
+            return settings.get().with(key, value, base).map(|changed| settings.set(changed));
         };
         field.set(value, base)?;
         handle::edit_copy(problem, object, |this| Ok(this.problem.set_limits(limits)?))
@@ -140,6 +193,10 @@ fn stock(
     types: usize,
     pipe: &dyn Fn(usize) -> PipeType,
 ) -> Result {
+    // The catalogue of a build without choices holds no more anyway.
+    if cfg!(feature = "choices") && types > HYDROGEN_MAX_TYPES as usize {
+        return Err(Error::Status(HYDROGEN_ERROR_FULL));
+    }
     if types == 0 {
         catalogue.add_built_in(skeleton.0.network().options().head_loss)?;
     }
@@ -196,12 +253,9 @@ pub unsafe extern "C" fn hydrogen_problem_init(
             };
             let catalogue = &mut block.take(1, Catalogue::new)?[0];
             stock(catalogue, parent, types, &pipe)?;
-            Ok(CProblem {
-                codec: Codec::new(catalogue, handle::index_base(skeleton)),
-                choices: Cell::default(),
-                scratch: block.take(parent.0.network().links().len(), || Size::NONE)?,
-                problem: Problem::new(block.rest(), &parent.0, catalogue, extra_flows)?,
-            })
+            let scratch = block.take(parent.0.network().links().len(), || Size::NONE)?;
+            let problem = Problem::new(block.rest(), &parent.0, catalogue, extra_flows)?;
+            Ok(CProblem::new(problem, scratch, handle::index_base(skeleton)))
         })
     })
 }
@@ -223,6 +277,10 @@ pub unsafe extern "C" fn hydrogen_problem_set_value(
             let mut own = problem.own_pressures_m(node);
             own[usize::from(key == HYDROGEN_NODE_MAX_PRESSURE_M)].set(Value::Real(value), base)?;
             Ok(problem.set_pressures_m(node, own[0], own[1])?)
+        }
+        #[cfg(feature = "choices")]
+        HYDROGEN_LINK_CHOICES..=HYDROGEN_LINK_MAX_DIAMETER_M => {
+            choices::set(problem, key, index, value, base)
         }
         _ => Err(BAD_KEY),
     })
@@ -254,6 +312,27 @@ pub unsafe extern "C" fn hydrogen_problem_get_values(
                     let values = [pipe.diameter_m, pipe.roughness, pipe.cost_per_m];
                     Ok(values[(key - HYDROGEN_TYPE_DIAMETER_M) as usize])
                 })
+            }
+            #[cfg(feature = "choices")]
+            HYDROGEN_TYPE_PRICE_LIST | HYDROGEN_TYPE_RATING_M => {
+                base.fill(range, catalogue.sizes().len(), |row| {
+                    let terms = catalogue.terms(catalogue.size_of_row(row).unwrap_or(Size::NONE));
+                    Ok(if key == HYDROGEN_TYPE_RATING_M {
+                        terms.rating_m
+                    } else {
+                        terms.price_list.into()
+                    })
+                })
+            }
+            #[cfg(feature = "choices")]
+            HYDROGEN_LINK_CHOICES..=HYDROGEN_LINK_OPTIONS => {
+                base.fill(range, this.links(), |link| choices::get(problem, key, link, base))
+            }
+            #[cfg(feature = "scenarios")]
+            HYDROGEN_NODE_HAS_DEMAND => {
+                let consumers =
+                    hydrogen_core::analysis::consumers(problem.network()).map(|node| (node, 1.0));
+                base.fill(range, problem.network().nodes().len(), crate::value::sparse(consumers))
             }
             _ => Err(BAD_KEY),
         }
@@ -290,8 +369,8 @@ pub unsafe extern "C" fn hydrogen_problem_add_load_case(
     })
 }
 
-/// Gives the design that the network itself has. A pipe that is not in the catalogue gets the next
-/// larger type and a group its largest; `changed` counts the pipes that this altered.
+/// Gives the design that the network itself has. A pipe that can be neither kept nor bought gets the
+/// next larger type and a group its largest; `changed` counts the pipes that this altered.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_problem_get_network_design(
     problem: *mut CProblem,
@@ -309,7 +388,8 @@ pub unsafe extern "C" fn hydrogen_problem_get_network_design(
 }
 
 /// Reads a link key of the network, such as HYDROGEN_LINK_DIAMETER_M, for every link as `design`
-/// would build it. A pipe that is not built is HYDROGEN_CLOSED, and keeps its diameter.
+/// would build it. A pipe that is not built is HYDROGEN_CLOSED, and keeps its diameter. Or reads
+/// a HYDROGEN_OPTION_ key, which says what is done with each link and what is laid beside it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_problem_get_sized_values(
     problem: *const CProblem,
@@ -319,9 +399,14 @@ pub unsafe extern "C" fn hydrogen_problem_get_sized_values(
     values: *mut f64,
 ) -> i32 {
     handle::read(problem, |this, base| {
-        let (sized_link, own) = (this.sized_links(design, links)?, this.problem.network().links());
+        let (size, own) = (this.sizes(design, links)?, this.problem.network().links());
         base.fill((base.show(0), own.len() as i32, values), own.len(), |link| {
-            Ok(link_value(sized_link(link).unwrap_or(own[link]), key, base)?.real())
+            #[cfg(feature = "choices")]
+            if key >= HYDROGEN_OPTION_CHOICE {
+                return choices::option_value(&this.problem, key, (link, size(link)), base);
+            }
+            let sized = this.problem.sized_link(link, size(link));
+            Ok(link_value(sized.unwrap_or(own[link]), key, base)?.real())
         })
     })
 }

@@ -27,7 +27,7 @@ pub const HYDROGEN_SETTING_ILS_PERTURBATION: i32 = 705;
 /// Setting key: the most designs that HYDROGEN_METHOD_FRONT keeps. Default 2000.
 pub const HYDROGEN_SETTING_FRONT_POINTS: i32 = 706;
 
-/// Search key: the cost of the best design. It and the next are out of order until there is one.
+/// Search key: the cost of the best design, with any energy. It and the next are out of order until there is one.
 pub const HYDROGEN_SEARCH_COST: i32 = 750;
 /// Search key: the most by which the best design misses a limit; 0 if it is feasible.
 pub const HYDROGEN_SEARCH_VIOLATION: i32 = 751;
@@ -39,6 +39,14 @@ pub const HYDROGEN_SEARCH_SOLVES: i32 = 753;
 pub const HYDROGEN_SEARCH_PROGRESS: i32 = 754;
 /// Search key: the designs on the front so far.
 pub const HYDROGEN_SEARCH_FRONT_POINTS: i32 = 755;
+/// Search key: 1 if the best design keeps the guards, or there are none. One that does beats a
+/// cheaper one that does not, so the cost may rise once.
+pub const HYDROGEN_SEARCH_KEEPS_GUARDS: i32 = 756;
+/// Search key: 0 while the best design is only the start: the caller's, or the same size everywhere.
+/// It and the next need the `scenarios` feature.
+pub const HYDROGEN_SEARCH_IS_IMPROVED: i32 = 757;
+/// Search key: 1 if the search has proven that no design is feasible.
+pub const HYDROGEN_SEARCH_IS_IMPOSSIBLE: i32 = 758;
 
 /// Method: the cheapest design, by annealing and dynamic programming. The default.
 pub const HYDROGEN_METHOD_ANNEAL: i32 = 0;
@@ -64,7 +72,7 @@ impl Coded for Goal {
 
 /// The settings of every method, so that they can be set in any order.
 #[derive(Clone, Copy)]
-pub(crate) struct Choices {
+pub(crate) struct AllSettings {
     shared: Settings,
     goal: Goal,
     iterations: u32,
@@ -72,14 +80,14 @@ pub(crate) struct Choices {
     points: usize,
 }
 
-impl Default for Choices {
+impl Default for AllSettings {
     fn default() -> Self {
         let shared = Settings::default();
         Self { shared, goal: Goal::Anneal, iterations: 100, perturbation: 0.6, points: 2000 }
     }
 }
 
-impl Choices {
+impl AllSettings {
     fn field(&mut self, key: i32) -> Result<&mut dyn Field> {
         Ok(match key {
             HYDROGEN_SETTING_METHOD => &mut self.goal,
@@ -145,6 +153,15 @@ impl CSearch {
             HYDROGEN_SEARCH_SOLVES => self.search.solves().get(base),
             HYDROGEN_SEARCH_PROGRESS => self.search.progress().get(base),
             HYDROGEN_SEARCH_FRONT_POINTS => self.search.front().len().get(base),
+            HYDROGEN_SEARCH_KEEPS_GUARDS if cfg!(feature = "devices") => {
+                self.search.keeps_guards().get(base)
+            }
+            HYDROGEN_SEARCH_IS_IMPROVED if cfg!(feature = "scenarios") => {
+                self.search.is_improved().get(base)
+            }
+            HYDROGEN_SEARCH_IS_IMPOSSIBLE if cfg!(feature = "scenarios") => {
+                self.search.is_impossible().get(base)
+            }
             _ => return Err(BAD_KEY),
         })
     }
@@ -154,7 +171,7 @@ impl CSearch {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_search_size(problem: *const CProblem, bytes: *mut usize) -> i32 {
     handle::read(problem, |this, _| {
-        let search = Search::bytes_needed(&this.problem, &this.choices.get().settings());
+        let search = Search::bytes_needed(&this.problem, &this.settings.get().settings());
         handle::size::<CSearch>(&[Block::bytes_for::<Size>(this.links()), search], bytes)
     })
 }
@@ -171,7 +188,7 @@ pub unsafe extern "C" fn hydrogen_search_init(
         let parent = handle::borrow(problem)?;
         handle::init(memory, bytes, Origin::Parent(problem.cast()), search, |mut block| {
             let sizes = block.take(parent.links(), || Size::NONE)?;
-            let settings = parent.choices.get().settings();
+            let settings = parent.settings.get().settings();
             let search = Search::new(block.rest(), &parent.problem, &settings)?;
             Ok(CSearch { parent, search, has_begun: false, sizes })
         })

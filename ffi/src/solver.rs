@@ -1,12 +1,16 @@
 //! `hydrogen_solver`: heads and flows, at one time or over an extended period.
 
+#[cfg(feature = "devices")]
+use crate::block::Block;
 use crate::handle::{self, Kind, Object, Origin};
 use crate::network::{HYDROGEN_LINK_SETTING, HYDROGEN_LINK_STATUS};
 use crate::pointers::output;
 use crate::skeleton::CSkeleton;
 use crate::status::*;
-use crate::value::{Coded, Field, IndexBase, Value};
+use crate::value::{Coded, Field, IndexBase, Value, sparse};
 use core::ffi::c_void;
+#[cfg(feature = "devices")]
+use hydrogen_core::energy::{EnergyMeter, PumpUsage};
 use hydrogen_core::hydraulics::{Simulation, SolveError, Solver};
 use hydrogen_core::network::LinkStatus;
 
@@ -16,10 +20,18 @@ pub const HYDROGEN_NODE_HEAD_M: i32 = 230;
 pub const HYDROGEN_NODE_PRESSURE_M: i32 = 231;
 /// Node key of a solver: what leaves the network there; negative at a source that supplies it.
 pub const HYDROGEN_NODE_DEMAND_M3S: i32 = 232;
+/// Node key of a solver, read only: the demand there that no water can reach; otherwise 0.
+pub const HYDROGEN_NODE_CUT_OFF_M3S: i32 = 233;
 /// Link key of a solver, read only: the flow from the first node to the second.
 pub const HYDROGEN_LINK_FLOW_M3S: i32 = 330;
 /// Link key of a solver, read only: the speed of the water; 0 in a pump.
 pub const HYDROGEN_LINK_VELOCITY_MS: i32 = 331;
+/// Link key of a solver, read only: a pump's energy in the steps since the start; 0 at other links.
+pub const HYDROGEN_LINK_ENERGY_KWH: i32 = 332;
+/// Link key of a solver, read only: the cost of that energy, without the demand charge.
+pub const HYDROGEN_LINK_ENERGY_COST: i32 = 333;
+/// Link key of a solver, read only: the greatest power that a pump drew in those steps.
+pub const HYDROGEN_LINK_PEAK_POWER_KW: i32 = 334;
 
 /// Solver key: the bound on the error in any head. Default 1e-7.
 pub const HYDROGEN_SOLVER_TOLERANCE_M: i32 = 500;
@@ -35,6 +47,14 @@ pub const HYDROGEN_SOLVER_ITERATIONS: i32 = 512;
 pub const HYDROGEN_SOLVER_FAULT_NODE: i32 = 513;
 /// Solver key, read only: the link behind such an outcome, or HYDROGEN_NONE.
 pub const HYDROGEN_SOLVER_FAULT_LINK: i32 = 514;
+/// Solver key, read only: the first tank that, as in EPANET, gave water that it did not hold; or
+/// HYDROGEN_NONE. Results from then on are too hopeful.
+pub const HYDROGEN_SOLVER_OVERDRAFT_NODE: i32 = 515;
+/// Solver key, read only: when it did, or NaN.
+pub const HYDROGEN_SOLVER_OVERDRAFT_TIME_S: i32 = 516;
+/// Solver key, read only: the cost of a mean day's pumping in the steps since the start, with the
+/// demand charge: EPANET's total cost.
+pub const HYDROGEN_SOLVER_ENERGY_COST_PER_DAY: i32 = 517;
 
 /// Solves a network's hydraulics, and solves them again quickly after a change. Changes are the
 /// solver's own: the network stays as it was.
@@ -43,6 +63,8 @@ pub struct CSolver {
     tolerance_m: f64,
     /// How the last solve ended, unless something has changed since.
     last: Option<core::result::Result<(), SolveError>>,
+    #[cfg(feature = "devices")]
+    meter: EnergyMeter<'static>,
 }
 
 impl Object for CSolver {
@@ -67,15 +89,19 @@ impl CSolver {
 
     fn get(&self, key: i32, base: IndexBase) -> Result<Value> {
         let fault = self.last.and_then(|last| last.err());
-        let index = |index: Option<usize>| Value::Int(base.show(index).into());
+        let overdraft = self.simulation.overdraft();
         Ok(match key {
             HYDROGEN_SOLVER_TOLERANCE_M => self.tolerance_m.get(base),
             HYDROGEN_SOLVER_DURATION_S => self.simulation.duration_s().get(base),
             HYDROGEN_SOLVER_TIME_S => self.simulation.now().time_s.get(base),
             HYDROGEN_SOLVER_IS_REPORT_TIME => self.simulation.now().is_report.get(base),
             HYDROGEN_SOLVER_ITERATIONS => self.simulation.solver().iterations().get(base),
-            HYDROGEN_SOLVER_FAULT_NODE => index(fault.and_then(|fault| fault.node())),
-            HYDROGEN_SOLVER_FAULT_LINK => index(fault.and_then(|fault| fault.link())),
+            HYDROGEN_SOLVER_FAULT_NODE => base.value(fault.and_then(|fault| fault.node())),
+            HYDROGEN_SOLVER_FAULT_LINK => base.value(fault.and_then(|fault| fault.link())),
+            HYDROGEN_SOLVER_OVERDRAFT_NODE => base.value(overdraft.map(|it| it.node)),
+            HYDROGEN_SOLVER_OVERDRAFT_TIME_S => overdraft.map(|it| it.time_s).get(base),
+            #[cfg(feature = "devices")]
+            HYDROGEN_SOLVER_ENERGY_COST_PER_DAY => self.meter.cost_per_day().get(base),
             _ => return Err(BAD_KEY),
         })
     }
@@ -100,7 +126,12 @@ pub unsafe extern "C" fn hydrogen_solver_size(
     bytes: *mut usize,
 ) -> i32 {
     handle::read(skeleton, |this, _| {
-        handle::size::<CSolver>(&[Simulation::bytes_needed(&this.0)], bytes)
+        let buffers = [
+            #[cfg(feature = "devices")]
+            Block::bytes_for::<u8>(EnergyMeter::bytes_needed(this.0.network())),
+            Simulation::bytes_needed(&this.0),
+        ];
+        handle::size::<CSolver>(&buffers, bytes)
     })
 }
 
@@ -115,8 +146,21 @@ pub unsafe extern "C" fn hydrogen_solver_init(
     handle::guard(|| {
         let parent = handle::borrow(skeleton)?;
         handle::init(memory, bytes, Origin::Parent(skeleton.cast()), solver, |block| {
-            let simulation = Simulation::new(block.rest(), &parent.0)?;
-            Ok(CSolver { simulation, tolerance_m: Solver::DEFAULT_TOLERANCE_M, last: None })
+            #[cfg(feature = "devices")]
+            let mut block = block;
+            Ok(CSolver {
+                #[cfg(feature = "devices")]
+                meter: {
+                    let network = parent.0.network();
+                    EnergyMeter::new(
+                        block.split(EnergyMeter::bytes_needed(network))?.rest(),
+                        network,
+                    )?
+                },
+                simulation: Simulation::new(block.rest(), &parent.0)?,
+                tolerance_m: Solver::DEFAULT_TOLERANCE_M,
+                last: None,
+            })
         })
     })
 }
@@ -178,10 +222,14 @@ pub unsafe extern "C" fn hydrogen_solver_solve(solver: *mut CSolver, outcome: *m
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_solver_step(solver: *mut CSolver, outcome: *mut i32) -> i32 {
     handle::update(solver, |this, _, _| {
-        output(outcome)?.write(match this.simulation.step() {
+        let outcome = output(outcome)?.write(match this.simulation.step() {
             Ok(None) => HYDROGEN_FINISHED,
             solved => this.conclude(solved.map(drop)),
         });
+        if matches!(*outcome, HYDROGEN_SOLVED | HYDROGEN_CUT_OFF) {
+            #[cfg(feature = "devices")]
+            this.meter.record(&this.simulation);
+        }
         Ok(())
     })
 }
@@ -214,6 +262,13 @@ pub unsafe extern "C" fn hydrogen_solver_get_values(
             HYDROGEN_NODE_HEAD_M => base.fill(range, nodes, |at| or_nan(solver.head_m(at))),
             HYDROGEN_NODE_PRESSURE_M => base.fill(range, nodes, |at| or_nan(solver.pressure_m(at))),
             HYDROGEN_NODE_DEMAND_M3S => base.fill(range, nodes, |at| Ok(solver.demand_m3s(at))),
+            HYDROGEN_NODE_CUT_OFF_M3S => base.fill(range, nodes, sparse(solver.cut_off_demands())),
+            #[cfg(feature = "devices")]
+            HYDROGEN_LINK_ENERGY_KWH..=HYDROGEN_LINK_PEAK_POWER_KW => {
+                let column = (key - HYDROGEN_LINK_ENERGY_KWH) as usize;
+                let value = |it: PumpUsage| (it.link, [it.energy_kwh, it.cost, it.peak_kw][column]);
+                base.fill(range, links, sparse(this.meter.pumps().map(value)))
+            }
             HYDROGEN_LINK_FLOW_M3S => base.fill(range, links, |at| Ok(solver.flow_m3s(at))),
             HYDROGEN_LINK_VELOCITY_MS => base.fill(range, links, |at| Ok(solver.velocity_ms(at))),
             HYDROGEN_LINK_STATUS => {
@@ -222,6 +277,20 @@ pub unsafe extern "C" fn hydrogen_solver_get_values(
             HYDROGEN_LINK_SETTING => base.fill(range, links, |at| Ok(solver.setting(at))),
             _ => Err(BAD_KEY),
         }
+    })
+}
+
+/// After a solve, gives a link that is so nearly closed, beside the pipes behind it, that EPANET may
+/// stop with its error 110; or HYDROGEN_NONE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hydrogen_solver_find_ill_conditioned(
+    solver: *mut CSolver,
+    index: *mut i32,
+) -> i32 {
+    handle::update(solver, |this, base, _| {
+        this.results()?;
+        output(index)?.write(base.show(this.simulation.solver_mut().ill_conditioned_link()));
+        Ok(())
     })
 }
 

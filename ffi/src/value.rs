@@ -36,12 +36,17 @@ impl IndexBase {
         index.into().map_or(HYDROGEN_NONE, |index| index as i32 + i32::from(self.0))
     }
 
+    /// The caller's index, as the value of a key.
+    pub(crate) fn value(self, index: impl Into<Option<usize>>) -> Value {
+        Value::Int(self.show(index).into())
+    }
+
     /// Answers a `_get_values` call on `total` items. A key is refused whatever the item.
     pub(crate) unsafe fn fill(
         self,
         (first, count, values): (i32, i32, *mut f64),
         total: usize,
-        value: impl Fn(usize) -> Result<f64>,
+        mut value: impl FnMut(usize) -> Result<f64>,
     ) -> Result {
         let (first, count) = (self.index(first), pointers::count(count)?);
         if first.saturating_add(count) > total {
@@ -51,6 +56,15 @@ impl IndexBase {
             place.write(value(first + offset)?);
         }
         Ok(())
+    }
+}
+
+/// Reads, at rising indices, a list of the indices whose value is not 0.
+pub(crate) fn sparse(list: impl Iterator<Item = (usize, f64)>) -> impl FnMut(usize) -> Result<f64> {
+    let mut list = list.peekable();
+    move |index| {
+        while list.next_if(|&(at, _)| at < index).is_some() {}
+        Ok(list.next_if(|&(at, _)| at == index).map_or(0.0, |(_, value)| value))
     }
 }
 
@@ -69,15 +83,20 @@ impl Value {
         }
     }
 
-    pub(crate) fn int<T: TryFrom<i64>>(self) -> Result<T> {
+    /// Not inlined, so that firmware has one copy for all the types of [`Value::int`].
+    #[inline(never)]
+    fn whole(self) -> Option<i64> {
         const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-        let whole = match self {
-            Self::Int(value) => value,
-            Self::Real(value) if value.abs() <= EXACT && value as i64 as f64 == value => {
-                value as i64
+        match self {
+            Self::Int(value) => Some(value),
+            Self::Real(value) => {
+                Some(value as i64).filter(|&whole| value.abs() <= EXACT && whole as f64 == value)
             }
-            Self::Real(_) => return Err(Error::bad_value("the value must be a whole number")),
-        };
+        }
+    }
+
+    pub(crate) fn int<T: TryFrom<i64>>(self) -> Result<T> {
+        let whole = self.whole().ok_or(Error::bad_value("the value must be a whole number"))?;
         T::try_from(whole).map_err(|_| Error::bad_value("the value is negative or too large"))
     }
 

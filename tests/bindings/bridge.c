@@ -160,10 +160,6 @@ static void expect_refusal(EN_Project project, const char *start) {
 static void refusals(const char *path) {
     EN_Project project = open_project(path);
     int index;
-    assert(!EN_setlinkvalue(project, link_index(project, "P3"), EN_LEAK_AREA, 1));
-    expect_refusal(project, "link P3: pipe leakage");
-
-    project = open_project(path);
     assert(!EN_addcontrol(project, EN_TIMER, link_index(project, "General"), EN_SET_CLOSED, 0, 60,
                           &index));
     expect_refusal(project, "control of link General: ");
@@ -268,6 +264,76 @@ static void storing(const char *path) {
     EN_deleteproject(project);
 }
 
+/* Leaks move the heads, and as EPANET's do, in metric and US units. */
+static void leakage(const char *path) {
+    for (int is_us = 0; is_us < 2; is_us++) {
+        EN_Project project = open_project(path);
+        assert(!is_us || !EN_setflowunits(project, EN_GPM));
+        const hydrogen_network *tight = loaded(project);
+        assert(!EN_setlinkvalue(project, link_index(project, "P3"), EN_LEAK_AREA, 4));
+        assert(!EN_setlinkvalue(project, link_index(project, "P2"), EN_LEAK_EXPAN, 0.1));
+        assert(!EN_settimeparam(project, EN_DURATION, 0));
+        const hydrogen_network *leaky = loaded(project);
+        check(tight, hydrogen_network_set_int((hydrogen_network *)tight, HYDROGEN_NETWORK_DURATION_S, 0));
+        assert(gap_m(project, leaky) < 0.001 && gap_m(project, tight) > 0.01);
+        EN_deleteproject(project);
+    }
+}
+
+/* A pump's energy and its cost, against EPANET's power summed over its steps. */
+static void energy(const char *path) {
+    EN_Project project = open_project(path);
+    const int pump = link_index(project, "Duty");
+    double flows[] = {5, 20, 60}, percents[] = {40, 80, 55}, kwh = 0, kw, ours;
+    int curve;
+    assert(!EN_addcurve(project, "Efficiency") && !EN_getcurveindex(project, "Efficiency", &curve));
+    assert(!EN_setcurve(project, curve, flows, percents, 3));
+    assert(!EN_setlinkvalue(project, pump, EN_PUMP_ECURVE, curve));
+    assert(!EN_setoption(project, EN_GLOBALPRICE, 0.1) && !EN_setlinkvalue(project, pump, EN_PUMP_ECOST, 0.3));
+    hydrogen_solver *solver = new_solver(analyse(loaded(project)));
+    for (int64_t time_s; next_report(solver, &time_s);) continue;
+    assert(!EN_openH(project) && !EN_initH(project, EN_INITFLOW));
+    for (long time, step = 1; step > 0; kwh += kw * step / 3600)
+        assert(EN_runH(project, &time) <= 100 && !EN_getlinkvalue(project, pump, EN_ENERGY, &kw) &&
+               EN_nextH(project, &step) <= 100);
+    check(NULL, hydrogen_solver_get_values(solver, HYDROGEN_LINK_ENERGY_KWH, pump, 1, &ours));
+    assert(kwh > 0 && is_near(ours, kwh));
+    check(NULL, hydrogen_solver_get_values(solver, HYDROGEN_LINK_ENERGY_COST, pump, 1, &ours));
+    assert(is_near(ours, 0.3 * kwh));
+    EN_closeH(project);
+    EN_deleteproject(project);
+}
+
+/* The project gains a main, and is then the network that the design builds. */
+static void storing_choices(const char *path) {
+    EN_Project project = open_project(path);
+    const hydrogen_network *network = loaded(project);
+    const hydrogen_skeleton *skeleton = analyse(network);
+    const double type[] = {0.2, 140, 50};
+    const int32_t room[] = {[HYDROGEN_ROOM_CHOICES] = 1}, links = count(network, HYDROGEN_ITEM_LINK);
+    hydrogen_problem *problem;
+    hydrogen_network *built;
+    size_t bytes;
+    check(NULL, hydrogen_problem_size_with(skeleton, type, 3, 1, NULL, 0, room, 4, &bytes));
+    check(NULL, hydrogen_problem_init_with(block(bytes), bytes, skeleton, type, 3, 1, NULL, 0, room, 4, &problem));
+    int32_t *design = block(links * sizeof *design);
+    for (int link = 1; link <= links; link++) {
+        const int choice = link == 1 ? HYDROGEN_CHOICE_PARALLEL : link == 2 ? HYDROGEN_CHOICE_REPLACE : HYDROGEN_CHOICE_KEEP;
+        check(problem, hydrogen_problem_set_value(problem, HYDROGEN_LINK_CHOICES, link, choice));
+        design[link - 1] = 1;
+    }
+    double x = 3, y = 4;
+    assert(!EN_setvertices(project, 1, &x, &y, 1));
+    expect(STORE(links), HYDROGEN_OK, "");
+    assert(fabs(link_value(project, "P1_p", EN_DIAMETER) - 200) < 1e-9);
+    assert(!EN_getvertex(project, link_index(project, "P1_p"), 1, &y, &x) && y == 3);
+    check(NULL, hydrogen_problem_apply_size(problem, design, links, &bytes));
+    check(NULL, hydrogen_problem_apply(block(bytes), bytes, problem, design, links, &built));
+    assert(gap_m(project, built) < 0.001);
+    expect(STORE(links), HYDROGEN_ERROR_STALE, "project: ");
+    EN_deleteproject(project);
+}
+
 int main(int argc, char **argv) {
     assert(argc >= 3);
     if (!strcmp(argv[1], "compare")) {
@@ -279,6 +345,10 @@ int main(int argc, char **argv) {
         bad_arguments(argv[2]);
         edits(argv[2]);
         storing(argv[2]);
+        free_blocks();
+        storing_choices(argv[2]);
+        leakage(argv[2]);
+        energy(argv[2]);
         free_blocks();
     }
     return 0;

@@ -122,6 +122,14 @@ assert(getfield(hydrogen.metrics(hydrogen.generate(struct('kind', 'dense', 'node
 users = struct('category', 'residential', 'base_load_m3h', {1, 2}, 'pattern', ones(1, 24));
 demand = @(users) getfield(hydrogen.metrics(hydrogen.generate(clusters, 'users', users)), 'base_demand_m3s');
 assert(demand(users(2)) > demand(users(1)));
+
+town = hydrogen.generate(struct('kind', 'streets', 'nodes', 200), 'population', 9000, 'age_years', 30);
+command('generate --cluster streets:200 --population 9000 --age 30 -o town.inp');
+real = hydrogen.read('town.inp');
+near([town.links.roughness; town.demands.base_m3s], [real.links.roughness; real.demands.base_m3s]);
+[alike, ~] = hydrogen.generate([], 'like', real, 'nodes', 120);
+command('generate --like town.inp --nodes 120 -o alike.inp 2>&1');
+near(alike.links.length_m, getfield(hydrogen.read('alike.inp'), 'links', 'length_m'));
 end
 
 function sizing()
@@ -182,6 +190,77 @@ assert(~result.feasible && result.margins.min_pressure_m(strcmp(net.nodes.id, 'G
 assert(isempty(getfield(hydrogen.pareto(net, 'min_pressure_m', 50, 'effort', 0.001), 'cost')));
 end
 
+function reinforcing()
+net = hydrogen.read('village.inp');
+problem = struct('choices', 'keep replace parallel', 'demand_factor', 1.3, 'fire_flow_m3s', 0.02);
+result = hydrogen.optimize(net, problem, 'effort', 0.02);
+theirs = command(['optimize village.inp --existing replace,parallel --demand-factor 1.3 ' ...
+  '--fire-flow 20lps --effort 0.02 -o theirs.inp --json']);
+near([result.cost, result.capital_cost, sum(result.pipes.cost)], theirs.cost * [1 1 1]);
+pipes = theirs.pipes;
+if isstruct(pipes)
+  pipes = num2cell(pipes);
+end
+assert(result.pipes.choice, cellfun(@(pipe) pipe.action, pipes, 'UniformOutput', false));
+assert(numel(result.network.links.id), 34 + sum(strcmp(result.pipes.choice, 'parallel')));
+written = hydrogen.read('theirs.inp');
+[~, places] = ismember(result.network.links.id, written.links.id);
+near(result.network.links.diameter_m, written.links.diameter_m(places));
+assert(sort(result.limits.scenario)', 0:numel(net.demands.node));
+assert(result.limits.margin(1), min(result.margins.min_pressure_m), 1e-6);
+assert(arrayfun(@(link) result.options{link}.cost(result.design(link)), 1:34)', result.pipes.cost);
+
+% The same by hand, and then with the other side files.
+fires = struct('nodes', num2cell(net.demands.node), 'flows_m3s', 0.02, 'min_pressure_m', 14, 'time_s', Inf);
+judged = hydrogen.evaluate(net, result.design, rmfield(problem, 'fire_flow_m3s'), 'load_cases', fires);
+assert([judged.cost, judged.violation], [result.cost, 0]);
+save_text('types.csv', sprintf(['diameter_mm,roughness,cost_per_m,price_list,rating_m\n' ...
+  '100,140,30,,100\n200,140,60,,100\n200,140,50,,40\n150,140,70,road,160\n250,140,99,road,160\n']));
+save_text('reline.csv', sprintf('diameter_mm,roughness,cost_per_m\n156,150,5\n'));
+save_text('pipes.csv', sprintf('pipe,price_list,cost_factor\nP4,road,2\n'));
+problem = struct('choices', 'keep,replace,reline', 'outages', 'all', 'outage_pressure_m', 25, 'demand_factor', 1.5);
+problem.catalogue = struct('diameter_m', [100 200 200 150 250] / 1000, 'roughness', 140, ...
+  'cost_per_m', [30 60 50 70 99], 'price_list', [0 0 0 1 1], 'rating_m', [100 100 40 160 160]);
+problem.relinings = struct('diameter_m', 0.156, 'roughness', 150, 'cost_per_m', 5);
+problem.price_list = double((1:34) == 4);
+problem.cost_factor = 1 + problem.price_list;
+theirs = command(['optimize village.inp --existing replace,reline --outages all --outage-pressure 25 ' ...
+  '--demand-factor 1.5 --catalogue types.csv --reline reline.csv --pipes pipes.csv --effort 0.01 --json 2>/dev/null']);
+assert(theirs.cost > 0);
+near(getfield(hydrogen.optimize(net, problem, 'effort', 0.01), 'cost'), theirs.cost);
+end
+
+function pumping()
+save_text('pumped.inp', sprintf(['[RESERVOIRS]\nR 0\n[JUNCTIONS]\nA 0 0\nB 10 20\n[PIPES]\n' ...
+  'P A B 1000 200 130\n[PUMPS]\nU R A HEAD H\n[CURVES]\nH 20 60\nE 10 60\nE 30 80\n[PATTERNS]\nT 2\n' ...
+  '[LEAKAGE]\nP 1 0.01\n[ENERGY]\nGlobal Pattern T\nPump U Effic E\nPump U Price 0.1\n[OPTIONS]\nUnits LPS\n']));
+net = hydrogen.read('pumped.inp');
+hydrogen.write(net, 'ours.inp');
+command('convert pumped.inp theirs.inp');
+assert(fileread('ours.inp'), fileread('theirs.inp'));
+result = hydrogen.solve(net);
+flow_m3s = result.flow_m3s(2);
+kw = 9.8023 * flow_m3s * result.head_m(strcmp(net.nodes.id, 'A')) / (0.5 + 10 * flow_m3s);
+assert(flow_m3s > 0.0201);
+assert([result.energy.peak_kw(2), result.energy.cost_per_day], [kw, 24 * 0.2 * kw], -1e-3);
+result = hydrogen.optimize(net, 'energy_years', 10, 'discount_rate', 0, 'effort', 0.01);
+assert(result.energy_cost, 3650 * 24 * 0.2 * kw, -0.05);
+end
+
+function analyses()
+net = hydrogen.read('village.inp');
+fires = hydrogen.fireflow(net, 'min_pressure_m', 20);
+assert(fires.node, net.demands.node);
+net.demands.base_m3s(5) = net.demands.base_m3s(5) + fires.available_m3s(5);
+assert(getfield(hydrogen.solve(net), 'pressure_m', {fires.limited_by(5)}), 20, 0.01);
+
+outages = hydrogen.outages(net, 'links', [1 8]);
+near(outages.cut_off_m3s, [sum(net.demands.base_m3s), 0]);
+net.links.status{8} = 'closed';
+assert(getfield(hydrogen.solve(net), 'pressure_m', {outages.at(2)}), outages.least_pressure_m(2), 0.01);
+refused(@() hydrogen.outages(net, 'links', 35), 'badArgument', 'options.links');
+end
+
 function bad_arguments()
 net = hydrogen.read('village.inp');
 bad = @(call, words) refused(call, 'badArgument', words);
@@ -207,6 +286,8 @@ bad(@() hydrogen.optimize(net, 'time_limit_s', -1), 'time_limit_s');
 bad(@() hydrogen.optimize(net, 'fixed', 35), 'options.fixed, link 35');
 bad(@() hydrogen.optimize(net, 'fixed', 3, 'optional', 3), 'link 3 is both');
 bad(@() hydrogen.optimize(net, 'catalogue', struct('diameter_m', 0.1)), 'roughness is missing');
+bad(@() hydrogen.optimize(net, 'choices', 'keep mend'), 'is ''mend''');
+bad(@() hydrogen.optimize(net, 'fire_pressure_m', 10), 'options.fire_pressure_m is not known');
 bad(@() hydrogen.pareto(net, 'method', 'ils'), 'options.method is not known');
 bad(@() hydrogen.evaluate(net, ones(34, 1)), '34 columns');
 bad(@() hydrogen.evaluate(net, [ones(40, 34); 17 * ones(1, 34)]), 'designs, row 41');
@@ -221,7 +302,8 @@ warning('off', 'all');
 junk = {[], NaN, -1, Inf, 0.5, 2 ^ 31, 1i, sparse(1), 'text', ['ab'; 'cd'], {}, {1}, {[]}, cell(3, 1), ...
   struct(), struct('a', {1, 2}), true, @sin, ones(2, 2, 2), single(3), 1:3};
 whole = everything();
-options = {'catalogue', 'node_min_pressure_m', 'fixed', 'optional', 'groups', 'load_cases', 'duration_s'};
+options = {'catalogue', 'node_min_pressure_m', 'fixed', 'optional', 'groups', 'load_cases', 'duration_s', ...
+  'choices', 'relinings', 'cost_factor', 'fire_flow_m3s', 'hydrants', 'outages', 'energy_years'};
 for value = junk
   for table = fieldnames(whole)'
     survives(@() hydrogen.write(setfield(whole, table{1}, value{1}), 'junk.inp'));
@@ -235,6 +317,8 @@ for value = junk
     survives(@() hydrogen.apply(net, ones(1, 34), option{1}, value{1}));
   end
   survives(@() hydrogen.evaluate(net, value{1}));
+  survives(@() hydrogen.fireflow(net, 'hydrants', value{1}));
+  survives(@() hydrogen.generate([], 'like', value{1}));
   survives(@() hydrogen.generate(value{1}));
   survives(@() hydrogen.read(value{1}));
 end

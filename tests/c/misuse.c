@@ -1,24 +1,6 @@
 /* Each mistake that a caller can make gets its status, and leaves the objects fit for use. Every
  * block is from malloc and exactly as long as is claimed, so that valgrind sees any overrun. */
-#include <math.h>
-#include <string.h>
-
-#include "example.h"
-
-static int failures;
-
-static void expect(int holds, int line) {
-    if (!holds) fprintf(stderr, "misuse.c:%d: failed\n", line), failures++;
-}
-
-static void expect_status(int32_t expected, int32_t status, int line) {
-    if (status != expected) fprintf(stderr, "status %d, not %d\n", (int)status, (int)expected);
-    expect(status == expected, line);
-}
-
-#define EXPECT(condition) expect(condition, __LINE__)
-#define OK(call) expect_status(HYDROGEN_OK, call, __LINE__)
-#define FAILS(status, call) expect_status(HYDROGEN_ERROR_##status, call, __LINE__)
+#include "expect.h"
 
 enum { NODES = 3, LINKS = 3 };
 static const int32_t capacity[2] = {NODES, LINKS};

@@ -1,6 +1,9 @@
 //! The EPANET bridge, the Fortran module and the MATLAB package, as `make install` leaves them.
 
-use crate::c_library::{MEMCHECK, STRICT, assert_close, column, numbers, shell, size_in_c};
+use crate::c_library::{
+    MEMCHECK, STRICT, assert_close, assert_reinforces_as_the_command, column, numbers, shell,
+    size_in_c,
+};
 use crate::support::{Scratch, epyt_networks, project, python, reference};
 use std::fs;
 use std::path::Path;
@@ -283,6 +286,12 @@ mod fortran {
 
     #[test]
     #[ignore = "needs make and gfortran"]
+    fn reinforces_a_town_as_the_command_does() {
+        assert_reinforces_as_the_command(&run(&Scratch::new(), "reinforce.f90", "village.inp"));
+    }
+
+    #[test]
+    #[ignore = "needs make and gfortran"]
     fn builds_a_network_with_indices_from_one() {
         let scratch = Scratch::new();
         let output = run(&scratch, "from_arrays.f90", "");
@@ -342,7 +351,17 @@ mod octave {
     #[test]
     #[ignore = "needs make and Octave"]
     fn every_function_agrees_with_the_command_and_refuses_bad_arguments() {
-        for part in ["files", "hydraulics", "generation", "sizing", "bad_arguments", "help_texts"] {
+        for part in [
+            "files",
+            "hydraulics",
+            "generation",
+            "sizing",
+            "reinforcing",
+            "pumping",
+            "analyses",
+            "bad_arguments",
+            "help_texts",
+        ] {
             assert_eq!(run(&format!("--eval 'test_package {part}'")), "passed\n");
         }
     }

@@ -3,6 +3,7 @@
 use crate::support::project;
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::{Path, PathBuf};
 
 fn header() -> String {
     fs::read_to_string(project("include/hydrogen.h")).unwrap()
@@ -63,4 +64,40 @@ fn every_declaration_has_a_comment() {
         let declares = ["int32_t ", "typedef ", "#define "].iter().any(|it| line.starts_with(it));
         assert!(!declares || before.starts_with("//") || line == "#define HYDROGEN_H", "{line}");
     }
+}
+
+/// All the Rust below a folder.
+fn sources(folder: &Path) -> String {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let text = |path: PathBuf| match path.extension() {
+        None => sources(&path),
+        Some(extension) if extension == "rs" => fs::read_to_string(path).unwrap(),
+        Some(_) => String::new(),
+    };
+    paths.map(text).collect()
+}
+
+/// The variants of the core's growing enums that the C interface does not name. The compiler cannot
+/// tell, since those enums are not exhaustive outside the core.
+fn kinds_unknown_to_c(core: &str) -> Vec<String> {
+    let ffi = sources(&project("ffi/src"));
+    let enums = ["Limit", "CautionKind", "PipeAction", "When", "FireFlowStatus", "OutageStatus"];
+    let kinds = enums.into_iter().flat_map(|name| {
+        let body = core.split_once(&format!("pub enum {name} {{")).unwrap().1;
+        let lines = body.lines().take_while(|&line| line != "}");
+        let words = lines.filter_map(|line| line.trim().split([',', '(', ' ']).next());
+        let variants = words.filter(|word| word.starts_with(char::is_uppercase));
+        variants.map(move |variant| format!("{name}::{variant}"))
+    });
+    kinds
+        .filter(|kind| !["(", ")", " =>"].iter().any(|end| ffi.contains(&format!("{kind}{end}"))))
+        .collect()
+}
+
+#[test]
+fn c_can_read_every_kind_that_the_core_has() {
+    let core = sources(&project("core/src"));
+    assert_eq!(kinds_unknown_to_c(&core), [""; 0]);
+    let grown = core.replace("pub enum Limit {", "pub enum Limit {\n    MaxAge(usize),");
+    assert_eq!(kinds_unknown_to_c(&grown), ["Limit::MaxAge"]);
 }

@@ -58,6 +58,23 @@ pub fn size_in_c(arguments: &str) -> String {
     run_c(&workshop(), "", "size", arguments)
 }
 
+/// The job of `c-examples/reinforce.c`, for the command.
+pub const REINFORCE: &str = "optimize village.inp --existing replace,parallel --demand-factor 1.3 \
+    --fire-flow 20lps --effort 0.02";
+
+/// Checks the cost and the works that a program prints for that job against the command's.
+#[track_caller]
+pub fn assert_reinforces_as_the_command(output: &str) {
+    let sized = Scratch::new().run(&format!("{REINFORCE} --json")).succeeded().json();
+    assert_close(&numbers(output, "cost"), &[sized["cost"].as_f64().unwrap()], 0.0051);
+    let works = sized["pipes"].as_array().unwrap().iter().filter(|pipe| pipe["action"] != "keep");
+    let works = String::from_iter(works.map(|pipe| {
+        let [action, id] = ["action", "id"].map(|field| pipe[field].as_str().unwrap());
+        format!("{action} {id} {:.0}\n", pipe["diameter_mm"].as_f64().unwrap())
+    }));
+    assert!(works.contains("parallel") && output.contains(&works), "{output}{works}");
+}
+
 /// The numbers after `name`, on all the lines that start with it.
 #[track_caller]
 pub fn numbers(output: &str, name: &str) -> Vec<f64> {
@@ -133,6 +150,26 @@ fn a_project_elsewhere_builds_by_pkg_config_and_by_cmake() {
 #[ignore = "needs make and valgrind"]
 fn misuse_gets_a_status() {
     run_c(&workshop(), MEMCHECK, "misuse", "");
+}
+
+#[test]
+#[ignore = "needs make and valgrind"]
+fn choices_scenarios_reviews_and_analyses_give_what_is_known_by_hand() {
+    shell(
+        &workshop(),
+        &format!(
+            r#"cc -std=c99 -g {STRICT} studies.c "$PREFIX/lib/libhydrogen.a" -lm; {MEMCHECK} ./a.out"#
+        ),
+    );
+}
+
+#[test]
+#[ignore = "needs make and valgrind"]
+fn c_reinforces_a_town_under_fires_as_the_command_does() {
+    let scratch = workshop();
+    assert_reinforces_as_the_command(&run_c(&scratch, MEMCHECK, "reinforce", "village.inp c.inp"));
+    scratch.run(&format!("{REINFORCE} -o cli.inp")).succeeded();
+    assert_eq!(scratch.read("c.inp"), scratch.read("cli.inp"));
 }
 
 #[test]

@@ -6,6 +6,8 @@
 %   hydrogen.generate   - Make an artificial network.
 %   hydrogen.metrics    - Measure a network's size and shape.
 %   hydrogen.solve      - Find heads and flows over time.
+%   hydrogen.fireflow   - Find the fire flow that is available at each hydrant.
+%   hydrogen.outages    - Find what each link does when it is out of service.
 %   hydrogen.optimize   - Find the cheapest pipe sizes. Its help describes the problem's options.
 %   hydrogen.pareto     - Find the front of cost against resilience.
 %   hydrogen.evaluate   - Judge many designs in one call.

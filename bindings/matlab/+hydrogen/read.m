@@ -11,6 +11,8 @@ function net = read(file)
 %   links     id, from*, to*, kind ('pipe', 'check_valve_pipe', 'pump', 'prv', 'psv', 'pbv', 'fcv',
 %             'tcv', 'gpv', 'pcv'), length_m, diameter_m, roughness (C, mm or n), minor_loss,
 %             status ('closed', 'open', 'active'), setting, curve, speed_pattern, power_w.
+%             For pipes: leak_area_m2_per_m, leak_expansion_m_per_m. For pumps: efficiency_curve,
+%             price_per_kwh, price_pattern.
 %   demands   node*, base_m3s*, pattern.
 %   patterns  id, factors* (a cell for each pattern).
 %   curves    id, points* (a cell for each curve, with a row [x y] for each point).

@@ -1,8 +1,8 @@
 function write(net, file)
 %WRITE Write a network as an EPANET .inp file or as GraphML, whole or not at all.
 %   HYDROGEN.WRITE(NET, FILE) goes by the extension, .inp or .graphml. An .inp file is in
-%   NET.options.flow_units. It keeps the sections that NET does not hold, such as water quality and
-%   energy, from the file that NET was read from; GraphML has no place for those.
+%   NET.options.flow_units. It keeps the sections that NET does not hold, such as water quality,
+%   from the file that NET was read from; GraphML has no place for those.
 %
 %   See also HYDROGEN.READ.
 

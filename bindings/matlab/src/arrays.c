@@ -122,14 +122,18 @@ const mxArray *cell_at(const mxArray *cells, int32_t index, int32_t count, const
     return mxGetCell(cells, (mwIndex)index);
 }
 
+int32_t code_of(const char *word, size_t length, const char *names, const char *path) {
+    int32_t code = 0;
+    for (const char *name = names; *name; name = strchr(name, ' ') + 1, code++)
+        if (length > 0 && strcspn(name, " ") == length && !strncmp(name, word, length)) return code;
+    refuse("%s is '%.*s', but must be one of: %s", path, (int)length, word,
+           names + strspn(names, " "));
+    return 0;
+}
+
 static double to_code(const mxArray *array, const char *names, const char *path) {
     const char *word = to_text(array, path);
-    int code = 0;
-    for (const char *name = names; *name; name = strchr(name, ' ') + 1, code++)
-        if (*word && strcspn(name, " ") == strlen(word) && !strncmp(name, word, strlen(word)))
-            return code;
-    refuse("%s is '%s', but must be one of: %s", path, word, names + strspn(names, " "));
-    return 0;
+    return code_of(word, strlen(word), names, path);
 }
 
 static Numbers to_codes(const mxArray *array, const char *names, const char *path) {
@@ -162,6 +166,20 @@ double *need_column(Fields *fields, Key key, int32_t rows) {
     double *values = take_column(fields, key, rows);
     if (!values && rows > 0) refuse("%s is missing", path_of(fields, key.name));
     return values;
+}
+
+Indices take_indices(Fields *fields, const char *name, int32_t items) {
+    const mxArray *array = take(fields, name);
+    const char *path = path_of(fields, name);
+    const Numbers given = to_numbers(array, path);
+    const bool is_mask = array && mxIsLogical(array);
+    if (is_mask && given.count != items)
+        refuse("%s has %d values, but must have %d", path, given.count, items);
+    Indices indices = {block((size_t)given.count, sizeof(int32_t)), 0};
+    for (int32_t i = 0; i < given.count; i++)
+        if (!is_mask || given.values[i])
+            indices.values[indices.count++] = is_mask ? i + 1 : to_index(given.values[i], path);
+    return indices;
 }
 
 void set_keys(Fields *fields, const Key *keys, size_t count, void *handle, SetInt *set_int,

@@ -29,7 +29,8 @@ enum {
     LINK_DIAMETER,
     LINK_ROUGHNESS,
     LINK_CURVE,
-    LINK_POWER
+    LINK_POWER,
+    LINK_FIRST_LOSS = 12
 };
 static const Key LINK_COLUMNS[] = {
     {"from", HYDROGEN_LINK_FROM_NODE, INDEX, NULL},
@@ -43,7 +44,12 @@ static const Key LINK_COLUMNS[] = {
     {"minor_loss", HYDROGEN_LINK_MINOR_LOSS, REAL, NULL},
     {"status", HYDROGEN_LINK_STATUS, NAMED, STATUSES},
     {"setting", HYDROGEN_LINK_SETTING, REAL, NULL},
-    {"speed_pattern", HYDROGEN_LINK_SPEED_PATTERN, INDEX, NULL}};
+    {"speed_pattern", HYDROGEN_LINK_SPEED_PATTERN, INDEX, NULL},
+    {"leak_area_m2_per_m", HYDROGEN_LINK_LEAK_AREA_M2_PER_M, OPTIONAL, NULL},
+    {"leak_expansion_m_per_m", HYDROGEN_LINK_LEAK_EXPANSION_M_PER_M, OPTIONAL, NULL},
+    {"efficiency_curve", HYDROGEN_LINK_EFFICIENCY_CURVE, INDEX, NULL},
+    {"price_per_kwh", HYDROGEN_LINK_PRICE_PER_KWH, OPTIONAL, NULL},
+    {"price_pattern", HYDROGEN_LINK_PRICE_PATTERN, INDEX, NULL}};
 
 enum { DEMAND_NODE, DEMAND_BASE, DEMAND_PATTERN };
 static const Key DEMAND_COLUMNS[] = {{"node", HYDROGEN_DEMAND_NODE, INDEX, NULL},
@@ -99,6 +105,10 @@ static const Key OPTIONS[] = {
     {"report_start_s", HYDROGEN_NETWORK_REPORT_START_S, REAL, NULL},
     {"rule_step_s", HYDROGEN_NETWORK_RULE_STEP_S, REAL, NULL},
     {"start_clock_s", HYDROGEN_NETWORK_START_CLOCK_S, REAL, NULL},
-    {"duration_s", HYDROGEN_NETWORK_DURATION_S, REAL, NULL}};
+    {"duration_s", HYDROGEN_NETWORK_DURATION_S, REAL, NULL},
+    {"pump_efficiency", HYDROGEN_NETWORK_PUMP_EFFICIENCY, REAL, NULL},
+    {"price_per_kwh", HYDROGEN_NETWORK_PRICE_PER_KWH, REAL, NULL},
+    {"price_pattern", HYDROGEN_NETWORK_PRICE_PATTERN, INDEX, NULL},
+    {"demand_charge_per_kw", HYDROGEN_NETWORK_DEMAND_CHARGE_PER_KW, REAL, NULL}};
 
 #endif

@@ -23,6 +23,12 @@ void *block(size_t count, size_t size) {
     return memory;
 }
 
+bool is_time_to_poll(clock_t *last) {
+    if (clock() - *last < CLOCKS_PER_SEC / 20) return false;
+    *last = clock();
+    return true;
+}
+
 bool should_stop(const mxArray *poll, mxArray *report) {
     mxArray *arguments[] = {(mxArray *)poll, report}, *answer;
     mexCallMATLAB(1, &answer, 2, arguments, "feval");
@@ -41,7 +47,8 @@ void mexFunction(int output_count, mxArray *outputs[], int input_count, const mx
                     {"generate", generate_command, 2}, {"metrics", metrics_command, 1},
                     {"solve", solve_command, 3},       {"optimize", optimize_command, 3},
                     {"pareto", pareto_command, 3},     {"evaluate", evaluate_command, 4},
-                    {"apply", apply_command, 3}};
+                    {"apply", apply_command, 3},       {"fireflow", fireflow_command, 3},
+                    {"outages", outages_command, 3}};
     const char *name = input_count > 0 ? to_text(inputs[0], "the command") : "";
     for (size_t i = 0; i < COUNT(commands); i++) {
         if (!strcmp(name, commands[i].name) && input_count == 1 + commands[i].arguments &&

@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdbool.h>
 #include <string.h>
+#include <time.h>
 
 #include "hydrogen.h"
 #include "mex.h"
@@ -59,6 +60,11 @@ typedef struct {
     int32_t count;
 } Numbers;
 
+typedef struct {
+    int32_t *values;
+    int32_t count;
+} Indices;
+
 /* A missing or empty struct reads as one without fields. */
 Fields open_struct(const mxArray *array, const char *path);
 /* How many elements a struct array has; `open_element` reads one. */
@@ -77,10 +83,14 @@ Numbers to_rows(const mxArray *array, int32_t columns, const char *path);
 int32_t to_int(double value, const char *path);
 int32_t to_index(double value, const char *path);
 char *to_text(const mxArray *array, const char *path);
+/* The place in `names` of the word of `length` bytes. */
+int32_t code_of(const char *word, size_t length, const char *names, const char *path);
 const mxArray *cell_at(const mxArray *cells, int32_t index, int32_t count, const char *path);
 /* A vector with one value for each of `rows` rows, or one for all. Null if it is missing. */
 double *take_column(Fields *fields, Key key, int32_t rows);
 double *need_column(Fields *fields, Key key, int32_t rows);
+/* A list of indices, or a logical mask of `items` values. It is empty if it is missing. */
+Indices take_indices(Fields *fields, const char *name, int32_t items);
 
 typedef int32_t SetInt(void *handle, int32_t key, int64_t value);
 typedef int32_t SetReal(void *handle, int32_t key, double value);
@@ -114,6 +124,29 @@ mxArray *from_network(const hydrogen_network *network);
 int32_t count_of(const hydrogen_network *network, int32_t item);
 const char *id_of(const hydrogen_network *network, int32_t item, int32_t index);
 
+/* problem.c */
+
+/* How many columns every pipe type has, and how many with its price list and rating. */
+enum { PIPE_COLUMNS = 3, TYPE_COLUMNS = 5 };
+extern const Key CATALOGUE[TYPE_COLUMNS];
+extern const char CHOICES[];
+
+typedef struct {
+    const hydrogen_network *network;
+    hydrogen_problem *problem;
+    Fields options;
+    int32_t nodes, links;
+    bool has_choices;
+} Sizing;
+
+/* Reads the options that state the problem, and leaves the others to the caller. */
+Sizing open_sizing(const mxArray *net, const mxArray *options);
+
+/* solve.c. It does nothing if the time is NaN. */
+void warn_of_overdraft(double time_s);
+
+/* Whether a twentieth of a second has gone by since `*last`, which then becomes now. */
+bool is_time_to_poll(clock_t *last);
 /* Calls a function of the package between slices of long work, which is when Ctrl-C can act. It
  * takes `report`, and says whether to stop. */
 bool should_stop(const mxArray *poll, mxArray *report);
@@ -123,6 +156,7 @@ bool should_stop(const mxArray *poll, mxArray *report);
 typedef mxArray *Command(const mxArray *const *arguments);
 Command read_command, write_command, generate_command, metrics_command, solve_command;
 Command optimize_command, pareto_command, evaluate_command, apply_command;
+Command fireflow_command, outages_command;
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

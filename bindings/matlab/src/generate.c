@@ -13,7 +13,13 @@ static const Key PARAMETERS[] = {
     {"mean_elevation_m", HYDROGEN_GENERATOR_MEAN_ELEVATION_M, REAL, NULL},
     {"elevation_deviation_m", HYDROGEN_GENERATOR_ELEVATION_DEVIATION_M, REAL, NULL},
     {"hill_spacing_m", HYDROGEN_GENERATOR_HILL_SPACING_M, REAL, NULL},
-    {"demand_rule", HYDROGEN_GENERATOR_DEMAND_RULE, NAMED, "single_category mixed_categories "}};
+    {"demand_rule", HYDROGEN_GENERATOR_DEMAND_RULE, NAMED, "single_category mixed_categories "},
+    {"population", HYDROGEN_GENERATOR_POPULATION, REAL, NULL},
+    {"consumption_lpd", HYDROGEN_GENERATOR_CONSUMPTION_LPD, REAL, NULL},
+    {"min_diameter_mm", HYDROGEN_GENERATOR_MIN_DIAMETER_MM, REAL, NULL},
+    {"zone_height_m", HYDROGEN_GENERATOR_ZONE_HEIGHT_M, REAL, NULL},
+    {"age_years", HYDROGEN_GENERATOR_AGE_YEARS, REAL, NULL},
+    {"demand_growth", HYDROGEN_GENERATOR_DEMAND_GROWTH, REAL, NULL}};
 
 static const Key CLUSTER_KEYS[] = {
     {"x_m", HYDROGEN_CLUSTER_X_M, REAL, NULL},
@@ -22,7 +28,9 @@ static const Key CLUSTER_KEYS[] = {
     {"max_radius_m", HYDROGEN_CLUSTER_MAX_RADIUS_M, REAL, NULL},
     {"radius_exponent", HYDROGEN_CLUSTER_RADIUS_EXPONENT, REAL, NULL},
     {"meshedness", HYDROGEN_CLUSTER_MESHEDNESS, REAL, NULL},
-    {"loops", HYDROGEN_CLUSTER_LOOPS, REAL, NULL}};
+    {"loops", HYDROGEN_CLUSTER_LOOPS, REAL, NULL},
+    {"dead_ends", HYDROGEN_CLUSTER_DEAD_ENDS, REAL, NULL},
+    {"pipe_length_m", HYDROGEN_CLUSTER_PIPE_LENGTH_M, REAL, NULL}};
 
 static const Key USERS_KEYS[] = {{"share", HYDROGEN_USERS_SHARE, REAL, NULL},
                                  {"base_load_m3h", HYDROGEN_USERS_BASE_LOAD_M3H, REAL, NULL},
@@ -30,7 +38,8 @@ static const Key USERS_KEYS[] = {{"share", HYDROGEN_USERS_SHARE, REAL, NULL},
 
 static const Key SHORTFALLS[] = {{"missing_loops", HYDROGEN_GENERATOR_MISSING_LOOPS, REAL, NULL},
                                  {"missing_pipes", HYDROGEN_GENERATOR_MISSING_PIPES, REAL, NULL},
-                                 {"excess_head_m", HYDROGEN_GENERATOR_EXCESS_HEAD_M, REAL, NULL}};
+                                 {"excess_head_m", HYDROGEN_GENERATOR_EXCESS_HEAD_M, REAL, NULL},
+                                 {"missing_dead_ends", HYDROGEN_GENERATOR_MISSING_DEAD_ENDS, REAL, NULL}};
 
 SETTERS(generator)
 
@@ -47,7 +56,8 @@ static void set_item(hydrogen_generator *generator, Fields *item, const Key *key
 }
 
 static void add_cluster(hydrogen_generator *generator, Fields cluster, int32_t index) {
-    const double kind = *need_column(&cluster, (Key){"kind", 0, NAMED, " rural dense urban "}, 1);
+    const Key key = {"kind", 0, NAMED, " rural dense urban streets "};
+    const double kind = *need_column(&cluster, key, 1);
     const double nodes = *need_column(&cluster, (Key){"nodes", 0, REAL, NULL}, 1);
     check(generator,
           hydrogen_generator_add_cluster(generator, (int32_t)kind, to_int(nodes, "clusters.nodes")),
@@ -85,6 +95,19 @@ static hydrogen_generator *new_generator(const mxArray *what, char *name, size_t
     return generator;
 }
 
+static void set_like(hydrogen_generator *generator, Fields *options) {
+    const mxArray *like = take(options, "like");
+    if (!like) return;
+    const hydrogen_network *network = to_network(like);
+    const double *nodes = take_column(options, (Key){"nodes", 0, REAL, NULL}, 1);
+    size_t bytes;
+    must(hydrogen_generator_like_size(network, &bytes));
+    check(generator,
+          hydrogen_generator_set_like(generator, network, nodes ? to_int(*nodes, "options.nodes") : 0,
+                                      block(bytes, 1), bytes),
+          "options.like");
+}
+
 /* Takes the clusters or an instance, and the options. Gives `net` and `report`. */
 mxArray *generate_command(const mxArray *const *arguments) {
     char name[32] = "";
@@ -94,6 +117,7 @@ mxArray *generate_command(const mxArray *const *arguments) {
     const mxArray *users = take(&options, "users");
     for (int32_t i = 0; i < struct_count(users, "options.users"); i++)
         set_users(generator, open_element(users, i, "options.users"));
+    set_like(generator, &options);
     close_struct(&options);
 
     int32_t capacity[HYDROGEN_CAPACITY_LENGTH];

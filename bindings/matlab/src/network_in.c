@@ -71,6 +71,8 @@ static void set_row(hydrogen_network *network, const Table *table, size_t first,
         const double value = table->columns[column][row];
         if ((key.form == OPTIONAL && isnan(value)) || (key.form == INDEX && value == HYDROGEN_NONE))
             continue;
+        /* No leak or price suits any kind of link, so that a link's kind can be changed. */
+        if (table->keys == LINK_COLUMNS && column >= LINK_FIRST_LOSS && value == 0) continue;
         check(network, hydrogen_network_set_value(network, key.key, row + 1, value), "%s.%s(%d)",
               table->fields.path, key.name, row + 1);
     }
@@ -123,7 +125,7 @@ static hydrogen_network *new_network(const Tables *t) {
         tanks += index_at(&t->nodes, NODE_KIND, row) == HYDROGEN_TANK;
 
     const char *size = "the size of net";
-    const int32_t capacity[HYDROGEN_CAPACITY_LENGTH] = {
+    const int32_t capacity[] = {
         [HYDROGEN_ITEM_NODE] = t->nodes.rows,
         [HYDROGEN_ITEM_LINK] = t->links.rows,
         [HYDROGEN_ITEM_TANK] = tanks,
@@ -138,7 +140,9 @@ static hydrogen_network *new_network(const Tables *t) {
         [HYDROGEN_ITEM_ACTION] =
             to_int(contents(t->then_actions) + contents(t->else_actions), size) / ACTION_WIDTH,
         [HYDROGEN_ITEM_VERTEX] = t->vertices.rows,
-        [HYDROGEN_ITEM_TEXT_BYTE] = to_int(text_bytes, size)};
+        [HYDROGEN_ITEM_TEXT_BYTE] = to_int(text_bytes, size),
+        [HYDROGEN_ITEM_LEAK] = 1,
+        [HYDROGEN_ITEM_PUMP_ENERGY] = 1};
     hydrogen_network *network;
     size_t bytes;
     check(NULL, hydrogen_network_size(capacity, COUNT(capacity), &bytes), "net");
@@ -256,9 +260,9 @@ hydrogen_network *to_network(const mxArray *array) {
 
     hydrogen_network *network = new_network(&t);
     check(network, hydrogen_network_set_title(network, t.title), "net.title");
+    add_series(network, &t);
     set_keys(&options, OPTIONS, COUNT(OPTIONS), network, set_int, set_real);
     close_struct(&options);
-    add_series(network, &t);
     for (int32_t row = 0; row < t.nodes.rows; row++) add_node(network, &t.nodes, row);
     for (int32_t row = 0; row < t.links.rows; row++) add_link(network, &t.links, row);
     for (int32_t row = 0; row < t.demands.rows; row++)

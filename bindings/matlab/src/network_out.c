@@ -83,6 +83,7 @@ static mxArray *options_struct(const hydrogen_network *network) {
             continue;
         }
         must(status);
+        if (key->form == INDEX && value == HYDROGEN_NONE) value = 0;
         put(options, key->name,
             key->form == NAMED ? from_name(key->names, value) : mxCreateDoubleScalar(value));
     }

@@ -1,23 +1,5 @@
 /* The commands about a sizing problem. In MATLAB a design is a row, with 0 for HYDROGEN_NONE. */
-#include <time.h>
-
 #include "gateway.h"
-
-static const Key LIMITS[] = {{"min_pressure_m", HYDROGEN_PROBLEM_MIN_PRESSURE_M, REAL, NULL},
-                             {"max_pressure_m", HYDROGEN_PROBLEM_MAX_PRESSURE_M, REAL, NULL},
-                             {"max_velocity_ms", HYDROGEN_PROBLEM_MAX_VELOCITY_MS, REAL, NULL},
-                             {"demand_nodes_only", HYDROGEN_PROBLEM_DEMAND_NODES_ONLY, REAL, NULL},
-                             {"tanks_recover", HYDROGEN_PROBLEM_TANKS_RECOVER, REAL, NULL},
-                             {"min_resilience", HYDROGEN_PROBLEM_MIN_RESILIENCE, REAL, NULL},
-                             {"duration_s", HYDROGEN_PROBLEM_DURATION_S, REAL, NULL}};
-
-static const Key NODE_LIMITS[] = {
-    {"node_min_pressure_m", HYDROGEN_NODE_MIN_PRESSURE_M, OPTIONAL, NULL},
-    {"node_max_pressure_m", HYDROGEN_NODE_MAX_PRESSURE_M, OPTIONAL, NULL}};
-
-static const Key CATALOGUE[] = {{"diameter_m", HYDROGEN_TYPE_DIAMETER_M, REAL, NULL},
-                                {"roughness", HYDROGEN_TYPE_ROUGHNESS, REAL, NULL},
-                                {"cost_per_m", HYDROGEN_TYPE_COST_PER_M, REAL, NULL}};
 
 static const Key SETTINGS[] = {{"seed", HYDROGEN_SETTING_SEED, REAL, NULL},
                                {"effort", HYDROGEN_SETTING_EFFORT, REAL, NULL},
@@ -30,119 +12,36 @@ static const Key OPTIMIZE_SETTINGS[] = {
 
 static const Key PARETO_SETTINGS[] = {{"points", HYDROGEN_SETTING_FRONT_POINTS, REAL, NULL}};
 
-typedef struct {
-    const hydrogen_network *network;
-    hydrogen_problem *problem;
-    Fields options;
-    int32_t nodes, links;
-} Sizing;
+static const Key MARGINS[] = {
+    {"min_pressure_m", HYDROGEN_MARGIN_MIN_PRESSURE_M, REAL, NULL},
+    {"max_pressure_m", HYDROGEN_MARGIN_MAX_PRESSURE_M, REAL, NULL},
+    {"max_velocity_ms", HYDROGEN_MARGIN_MAX_VELOCITY_MS, REAL, NULL},
+    {"tank_level_m", HYDROGEN_MARGIN_TANK_LEVEL_M, REAL, NULL},
+    {"max_gradient_m_per_km", HYDROGEN_MARGIN_MAX_GRADIENT_M_PER_KM, REAL, NULL},
+    {"min_velocity_ms", HYDROGEN_MARGIN_MIN_VELOCITY_MS, REAL, NULL},
+    {"min_diameter_m", HYDROGEN_MARGIN_MIN_DIAMETER_M, REAL, NULL},
+    {"pressure_rating_m", HYDROGEN_MARGIN_PRESSURE_RATING_M, REAL, NULL},
+    {"min_resilience", HYDROGEN_MARGIN_MIN_RESILIENCE, REAL, NULL}};
+
+static const char CAUTIONS[] =
+    " no_solution cut_off tank_dry negative_pressure later_low_pressure later_high_pressure "
+    "later_velocity pump_low_flow pump_high_flow high_velocity bottleneck ";
+
+static const Key FINDING_COLUMNS[] = {{"node", HYDROGEN_FINDING_NODE, INDEX, NULL},
+                                      {"link", HYDROGEN_FINDING_LINK, INDEX, NULL},
+                                      {"scenario", HYDROGEN_FINDING_SCENARIO, INDEX, NULL},
+                                      {"time_s", HYDROGEN_FINDING_TIME_S, REAL, NULL},
+                                      {"value", HYDROGEN_FINDING_VALUE, REAL, NULL},
+                                      {"bound", HYDROGEN_FINDING_BOUND, REAL, NULL},
+                                      {"margin", HYDROGEN_FINDING_MARGIN, REAL, NULL}};
+
+static const Key OPTION_COLUMNS[] = {{"choice", HYDROGEN_OPTION_CHOICE, NAMED, CHOICES},
+                                     {"type", HYDROGEN_OPTION_TYPE, INDEX, NULL},
+                                     {"diameter_m", HYDROGEN_OPTION_DIAMETER_M, REAL, NULL},
+                                     {"roughness", HYDROGEN_OPTION_ROUGHNESS, REAL, NULL},
+                                     {"cost", HYDROGEN_OPTION_COST, REAL, NULL}};
 
 SETTERS(problem)
-
-static hydrogen_problem *new_problem(const hydrogen_network *network, Fields *options,
-                                     int32_t extra_flows) {
-    Fields catalogue = open_struct(take(options, "catalogue"), "options.catalogue");
-    const int32_t types = length_of(take(&catalogue, "diameter_m"));
-    if (catalogue.array && types == 0) refuse("options.catalogue.diameter_m is missing");
-    const double *columns[COUNT(CATALOGUE)];
-    for (size_t i = 0; i < COUNT(CATALOGUE); i++)
-        columns[i] = need_column(&catalogue, CATALOGUE[i], types);
-    close_struct(&catalogue);
-
-    const hydrogen_skeleton *skeleton = analyse(network);
-    hydrogen_problem *problem;
-    size_t bytes;
-    if (types > HYDROGEN_MAX_TYPES)
-        refuse("options.catalogue has more than %d types", HYDROGEN_MAX_TYPES);
-    check(NULL, hydrogen_problem_size(skeleton, types, extra_flows, &bytes), "options.catalogue");
-    for (int32_t type = 0; type < types; type++)
-        if (!(columns[0][type] > 0 && columns[1][type] > 0 && columns[2][type] >= 0))
-            refuse(
-                "options.catalogue, row %d: the diameter and roughness must be positive, and the cost "
-                "not negative",
-                type + 1);
-    void *memory = block(bytes, 1);
-    check(memory,
-          hydrogen_problem_init(memory, bytes, skeleton, columns[0], columns[1],
-                                columns[2], types, extra_flows, &problem),
-          "options.catalogue");
-    return problem;
-}
-
-/* The option lists links by index, or is a logical mask of them. */
-static void set_roles(Sizing *s, const char *name, int32_t role, bool *is_fixed) {
-    const mxArray *array = take(&s->options, name);
-    const char *path = path_of(&s->options, name);
-    const Numbers given = to_numbers(array, path);
-    const bool is_mask = array && mxIsLogical(array);
-    if (is_mask && given.count != s->links)
-        refuse("%s has %d values, but must have %d", path, given.count, s->links);
-    for (int32_t i = 0; i < given.count; i++) {
-        if (is_mask && !given.values[i]) continue;
-        const int32_t link = is_mask ? i + 1 : to_index(given.values[i], path);
-        check(s->problem, hydrogen_problem_set_value(s->problem, HYDROGEN_LINK_ROLE, link, role),
-              "%s, link %d", path, link < 0 ? 0 : link);
-        if (role == HYDROGEN_FIXED) is_fixed[link - 1] = true;
-        else if (is_fixed[link - 1]) refuse("link %d is both fixed and optional", link);
-    }
-}
-
-static void set_groups(Sizing *s) {
-    const mxArray *groups = take(&s->options, "groups");
-    for (int32_t group = 0; group < length_of(groups); group++) {
-        const char *path = "options.groups";
-        const Numbers links = to_numbers(cell_at(groups, group, length_of(groups), path), path);
-        for (int32_t i = 1; i < links.count; i++)
-            check(s->problem,
-                  hydrogen_problem_group(s->problem, to_index(links.values[0], path),
-                                         to_index(links.values[i], path)),
-                  "%s{%d}", path, group + 1);
-    }
-}
-
-static void add_load_case(Sizing *s, Fields load) {
-    const int32_t count = length_of(take(&load, "nodes"));
-    const double *indices = need_column(&load, (Key){"nodes", 0, INDEX, NULL}, count ? count : 1);
-    const double *flows_m3s = need_column(&load, (Key){"flows_m3s", 0, REAL, NULL}, count);
-    const double min_pressure_m = *need_column(&load, (Key){"min_pressure_m", 0, REAL, NULL}, 1);
-    close_struct(&load);
-    int32_t *nodes = block((size_t)count, sizeof *nodes);
-    for (int32_t i = 0; i < count; i++) nodes[i] = (int32_t)indices[i];
-    check(s->problem,
-          hydrogen_problem_add_load_case(s->problem, min_pressure_m, nodes, flows_m3s, count),
-          "%s(%d)", load.path, (int)load.element + 1);
-}
-
-/* Reads the options that state the problem, and leaves the others to the caller. */
-static Sizing open_sizing(const mxArray *net, const mxArray *options) {
-    Sizing s = {.network = to_network(net), .options = open_struct(options, "options")};
-    s.nodes = count_of(s.network, HYDROGEN_ITEM_NODE);
-    s.links = count_of(s.network, HYDROGEN_ITEM_LINK);
-    const mxArray *loads = take(&s.options, "load_cases");
-    const int32_t load_count = struct_count(loads, "options.load_cases");
-    double extra_flows = 0;
-    for (int32_t i = 0; i < load_count; i++)
-        extra_flows += length_of(mxGetField(loads, i, "nodes"));
-    s.problem =
-        new_problem(s.network, &s.options, to_int(extra_flows, "the size of options.load_cases"));
-
-    set_keys(&s.options, LIMITS, COUNT(LIMITS), s.problem, set_int, set_real);
-    for (const Key *key = NODE_LIMITS; key < NODE_LIMITS + COUNT(NODE_LIMITS); key++) {
-        const double *limits_m = take_column(&s.options, *key, s.nodes);
-        for (int32_t node = 0; limits_m && node < s.nodes; node++)
-            if (!isnan(limits_m[node]))
-                check(s.problem,
-                      hydrogen_problem_set_value(s.problem, key->key, node + 1, limits_m[node]),
-                      "options.%s(%d)", key->name, node + 1);
-    }
-    bool *is_fixed = memset(block((size_t)s.links, sizeof(bool)), 0, s.links * sizeof(bool));
-    set_roles(&s, "fixed", HYDROGEN_FIXED, is_fixed);
-    set_roles(&s, "optional", HYDROGEN_OPTIONAL, is_fixed);
-    set_groups(&s);
-    for (int32_t i = 0; i < load_count; i++)
-        add_load_case(&s, open_element(loads, i, "options.load_cases"));
-    return s;
-}
 
 static int32_t *to_designs(const Sizing *s, const mxArray *array, const char *path) {
     const Numbers rows = to_rows(array, s->links, path);
@@ -167,7 +66,8 @@ static mxArray *catalogue_table(const Sizing *s) {
     mxArray *table = new_struct();
     int64_t types;
     must(hydrogen_problem_get_int(s->problem, HYDROGEN_PROBLEM_TYPES, &types));
-    for (const Key *key = CATALOGUE; key < CATALOGUE + COUNT(CATALOGUE); key++) {
+    for (const Key *key = CATALOGUE; key < CATALOGUE + (s->has_choices ? TYPE_COLUMNS : PIPE_COLUMNS);
+         key++) {
         double *values =
             mxGetPr(put(table, key->name, mxCreateDoubleMatrix((mwSize)types, 1, mxREAL)));
         must(hydrogen_problem_get_values(s->problem, key->key, 1, (int32_t)types, values));
@@ -175,20 +75,38 @@ static mxArray *catalogue_table(const Sizing *s) {
     return table;
 }
 
-/* The columns of net.links that a design changes. */
-static mxArray *sized_links(const Sizing *s, const int32_t *design) {
-    const Key keys[] = {{"diameter_m", HYDROGEN_LINK_DIAMETER_M, REAL, NULL},
-                        {"roughness", HYDROGEN_LINK_ROUGHNESS, REAL, NULL},
-                        {"status", HYDROGEN_LINK_STATUS, NAMED, STATUSES}};
+/* The network as a design would build it. */
+static mxArray *built_network(const Sizing *s, const int32_t *design) {
+    hydrogen_network *network;
+    size_t bytes;
+    check(NULL, hydrogen_problem_apply_size(s->problem, design, s->links, &bytes), "design");
+    must(hydrogen_problem_apply(block(bytes, 1), bytes, s->problem, design, s->links, &network));
+    return from_network(network);
+}
+
+/* The option that `design` has for each link or, if that is null, every option of `link`. */
+static mxArray *options_table(const Sizing *s, const int32_t *design, int32_t link) {
+    double count = s->links;
+    if (!design) must(hydrogen_problem_get_values(s->problem, HYDROGEN_LINK_OPTIONS, link, 1, &count));
+    const int32_t rows = (int32_t)count;
+    double *values = block((size_t)rows, sizeof *values);
     mxArray *table = new_struct();
-    double *values = block((size_t)s->links, sizeof *values);
-    for (const Key *key = keys; key < keys + COUNT(keys); key++) {
-        check(NULL,
-              hydrogen_problem_get_sized_values(s->problem, key->key, design, s->links, values),
-              "design");
-        put(table, key->name, from_column(*key, values, s->links));
+    for (const Key *key = OPTION_COLUMNS; key < OPTION_COLUMNS + COUNT(OPTION_COLUMNS); key++) {
+        must(design ? hydrogen_problem_get_sized_values(s->problem, key->key, design, rows, values)
+                    : hydrogen_problem_get_options(s->problem, key->key, link, 1, rows, values));
+        for (int32_t row = 0; key->form == NAMED && row < rows; row++) values[row] = ilogb(values[row]);
+        put(table, key->name, from_column(*key, values, rows));
     }
     return table;
+}
+
+/* What the values of a design stand for. */
+static void put_catalogue(const Sizing *s, mxArray *result) {
+    put(result, "catalogue", catalogue_table(s));
+    if (!s->has_choices) return;
+    mxArray *cells = put(result, "options", mxCreateCellMatrix(s->links, 1));
+    for (int32_t link = 1; link <= s->links; link++)
+        mxSetCell(cells, link - 1, options_table(s, NULL, link));
 }
 
 static hydrogen_evaluator *new_evaluator(const Sizing *s) {
@@ -199,26 +117,63 @@ static hydrogen_evaluator *new_evaluator(const Sizing *s) {
     return evaluator;
 }
 
-static mxArray *margins_struct(const Sizing *s, hydrogen_evaluator *evaluator,
-                               const int32_t *design) {
-    const Key keys[] = {{"min_pressure_m", HYDROGEN_MARGIN_MIN_PRESSURE_M, REAL, NULL},
-                        {"max_pressure_m", HYDROGEN_MARGIN_MAX_PRESSURE_M, REAL, NULL},
-                        {"max_velocity_ms", HYDROGEN_MARGIN_MAX_VELOCITY_MS, REAL, NULL},
-                        {"tank_level_m", HYDROGEN_MARGIN_TANK_LEVEL_M, REAL, NULL}};
+static double review_value(const hydrogen_review *review, int32_t key) {
+    double value;
+    must(hydrogen_review_get_real(review, key, &value));
+    return value;
+}
+
+static mxArray *name_of_limit(double kind) {
+    const char *name = kind == HYDROGEN_UNSOLVED ? "unsolved" : "";
+    for (const Key *key = MARGINS; key < MARGINS + COUNT(MARGINS); key++)
+        if (key->key == kind) name = key->name;
+    return from_text(name, strlen(name));
+}
+
+static mxArray *findings_table(const hydrogen_review *review, int32_t which) {
+    const int32_t rows = (int32_t)review_value(review, which);
+    double *values = block((size_t)rows, sizeof *values);
+    mxArray *table = new_struct(), *kinds = put(table, "kind", mxCreateCellMatrix(rows, 1));
+    must(hydrogen_review_get_values(review, which, HYDROGEN_FINDING_KIND, 1, rows, values));
+    for (int32_t row = 0; row < rows; row++)
+        mxSetCell(kinds, row,
+                  which == HYDROGEN_REVIEW_LIMITS ? name_of_limit(values[row])
+                                                  : from_name(CAUTIONS, values[row]));
+    for (const Key *key = FINDING_COLUMNS; key < FINDING_COLUMNS + COUNT(FINDING_COLUMNS); key++) {
+        must(hydrogen_review_get_values(review, which, key->key, 1, rows, values));
+        put(table, key->name, from_column(*key, values, rows));
+    }
+    return table;
+}
+
+static mxArray *margins_struct(const Sizing *s, const int32_t *design) {
+    hydrogen_evaluator *evaluator = new_evaluator(s);
     mxArray *margins = new_struct();
-    for (const Key *key = keys; key < keys + COUNT(keys); key++) {
-        const int32_t rows = key->key == HYDROGEN_MARGIN_MAX_VELOCITY_MS ? s->links : s->nodes;
+    for (const Key *key = MARGINS; key < MARGINS + COUNT(MARGINS); key++) {
+        const bool is_by_node = key->key == HYDROGEN_MARGIN_MIN_PRESSURE_M ||
+                                key->key == HYDROGEN_MARGIN_MAX_PRESSURE_M ||
+                                key->key == HYDROGEN_MARGIN_TANK_LEVEL_M;
+        const int32_t rows =
+            is_by_node ? s->nodes : key->key == HYDROGEN_MARGIN_MIN_RESILIENCE ? 1 : s->links;
         double *values = mxGetPr(put(margins, key->name, mxCreateDoubleMatrix(rows, 1, mxREAL)));
         must(hydrogen_evaluator_get_margins(evaluator, key->key, design, s->links, values, rows));
     }
     return margins;
 }
 
-/* Whether a twentieth of a second has gone by since `*last`, which then becomes now. */
-static bool is_time_to_poll(clock_t *last) {
-    if (clock() - *last < CLOCKS_PER_SEC / 20) return false;
-    *last = clock();
-    return true;
+/* Puts in `result` all that describes one design. */
+static void put_review(const Sizing *s, const int32_t *design, mxArray *result) {
+    hydrogen_review *review;
+    size_t bytes;
+    must(hydrogen_review_size(s->problem, &bytes));
+    must(hydrogen_review_init(block(bytes, 1), bytes, s->problem, design, s->links, &review));
+    for (int32_t outcome = HYDROGEN_RUNNING; outcome != HYDROGEN_FINISHED;)
+        must(hydrogen_review_run(review, INT32_MAX, &outcome));
+    put_real(result, "capital_cost", review_value(review, HYDROGEN_REVIEW_CAPITAL_COST));
+    put_real(result, "energy_cost", review_value(review, HYDROGEN_REVIEW_ENERGY_COST));
+    put(result, "limits", findings_table(review, HYDROGEN_REVIEW_LIMITS));
+    put(result, "cautions", findings_table(review, HYDROGEN_REVIEW_CAUTIONS));
+    put(result, "margins", margins_struct(s, design));
 }
 
 /* NaN until the search has a design. */
@@ -268,7 +223,7 @@ static hydrogen_search *run_search(Sizing *s, const mxArray *poll, mxArray *resu
         mxCreateLogicalScalar(search_value(search, HYDROGEN_SEARCH_VIOLATION) == 0));
     put(result, "finished", mxCreateLogicalScalar(outcome == HYDROGEN_FINISHED));
     put_real(result, "solves", search_value(search, HYDROGEN_SEARCH_SOLVES));
-    put(result, "catalogue", catalogue_table(s));
+    put_catalogue(s, result);
     return search;
 }
 
@@ -284,9 +239,14 @@ mxArray *optimize_command(const mxArray *const *arguments) {
     put_real(result, "violation", search_value(search, HYDROGEN_SEARCH_VIOLATION));
     put(result, "optimal",
         mxCreateLogicalScalar(search_value(search, HYDROGEN_SEARCH_IS_OPTIMAL) != 0));
+    put(result, "improved",
+        mxCreateLogicalScalar(search_value(search, HYDROGEN_SEARCH_IS_IMPROVED) != 0));
+    put(result, "impossible",
+        mxCreateLogicalScalar(search_value(search, HYDROGEN_SEARCH_IS_IMPOSSIBLE) != 0));
     put_design(&s, design, put(result, "design", mxCreateDoubleMatrix(1, s.links, mxREAL)), 0);
-    put(result, "margins", margins_struct(&s, new_evaluator(&s), design));
-    put(result, "network", sized_links(&s, design));
+    put(result, "pipes", options_table(&s, design, 0));
+    put_review(&s, design, result);
+    put(result, "network", built_network(&s, design));
     return result;
 }
 
@@ -334,7 +294,7 @@ mxArray *evaluate_command(const mxArray *const *arguments) {
         check(evaluator, status, "designs, row %d", first + location);
         if (is_time_to_poll(&last_poll)) should_stop(arguments[3], new_struct());
     }
-    put(result, "catalogue", catalogue_table(&s));
+    put_catalogue(&s, result);
     return result;
 }
 
@@ -342,5 +302,5 @@ mxArray *evaluate_command(const mxArray *const *arguments) {
 mxArray *apply_command(const mxArray *const *arguments) {
     Sizing s = open_sizing(arguments[0], arguments[2]);
     close_struct(&s.options);
-    return sized_links(&s, to_design(&s, arguments[1], "design"));
+    return built_network(&s, to_design(&s, arguments[1], "design"));
 }

@@ -12,6 +12,7 @@ static const struct {
 } RESULTS[] = {{"head_m", HYDROGEN_NODE_HEAD_M, HYDROGEN_ITEM_NODE},
                {"pressure_m", HYDROGEN_NODE_PRESSURE_M, HYDROGEN_ITEM_NODE},
                {"demand_m3s", HYDROGEN_NODE_DEMAND_M3S, HYDROGEN_ITEM_NODE},
+               {"cut_off_m3s", HYDROGEN_NODE_CUT_OFF_M3S, HYDROGEN_ITEM_NODE},
                {"flow_m3s", HYDROGEN_LINK_FLOW_M3S, HYDROGEN_ITEM_LINK},
                {"velocity_ms", HYDROGEN_LINK_VELOCITY_MS, HYDROGEN_ITEM_LINK},
                {"status", HYDROGEN_LINK_STATUS, HYDROGEN_ITEM_LINK}};
@@ -54,6 +55,25 @@ static mxArray *to_matrix(const double *values, int32_t rows, int32_t columns) {
     return matrix;
 }
 
+void warn_of_overdraft(double time_s) {
+    if (!isnan(time_s))
+        mexWarnMsgIdAndTxt("hydrogen:overdraft",
+                           "at %.0f s a tank gives water that it does not hold, as in EPANET", time_s);
+}
+
+static mxArray *energy_struct(const hydrogen_solver *solver, int32_t links) {
+    const Key keys[] = {{"kwh", HYDROGEN_LINK_ENERGY_KWH, REAL, NULL},
+                        {"cost", HYDROGEN_LINK_ENERGY_COST, REAL, NULL},
+                        {"peak_kw", HYDROGEN_LINK_PEAK_POWER_KW, REAL, NULL}};
+    mxArray *energy = new_struct();
+    for (const Key *key = keys; key < keys + COUNT(keys); key++)
+        must(hydrogen_solver_get_values(
+            solver, key->key, 1, links,
+            mxGetPr(put(energy, key->name, mxCreateDoubleMatrix(links, 1, mxREAL)))));
+    put_real(energy, "cost_per_day", solver_value(solver, HYDROGEN_SOLVER_ENERGY_COST_PER_DAY));
+    return energy;
+}
+
 /* Takes a network, the options and a poll. */
 mxArray *solve_command(const mxArray *const *arguments) {
     const hydrogen_network *network = to_network(arguments[0]);
@@ -89,11 +109,13 @@ mxArray *solve_command(const mxArray *const *arguments) {
     if (cut_off)
         mexWarnMsgIdAndTxt("hydrogen:cutOff", "a demand is cut off from its sources, first %s",
                            cut_off);
+    warn_of_overdraft(solver_value(solver, HYDROGEN_SOLVER_OVERDRAFT_TIME_S));
 
     mxArray *result = new_struct();
     put(result, "time_s", to_matrix(times_s, 1, periods));
     for (size_t i = 0; i < COUNT(RESULTS); i++)
         put(result, RESULTS[i].name,
             to_matrix(values[i], count_of(network, RESULTS[i].item), periods));
+    put(result, "energy", energy_struct(solver, count_of(network, HYDROGEN_ITEM_LINK)));
     return result;
 }

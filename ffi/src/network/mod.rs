@@ -1,12 +1,16 @@
 //! `hydrogen_network`: its block, and its items by kind and ID.
 
 mod build;
+#[cfg(feature = "devices")]
+mod losses;
 mod operation;
 mod options;
 mod text;
 mod values;
 
 pub use build::*;
+#[cfg(feature = "devices")]
+pub use losses::*;
 pub use operation::*;
 pub use options::*;
 pub use text::*;
@@ -46,8 +50,14 @@ pub const HYDROGEN_ITEM_ACTION: i32 = 11;
 pub const HYDROGEN_ITEM_VERTEX: i32 = 12;
 /// Item: a byte of an ID or the title. A capacity of 0 means 32 for each ID, and 256.
 pub const HYDROGEN_ITEM_TEXT_BYTE: i32 = 13;
-/// The length of a whole capacity array.
+/// The length of a capacity array with a place for each item above. A longer one has the next two.
 pub const HYDROGEN_CAPACITY_LENGTH: i32 = 14;
+/// Item: a pipe that leaks. Any capacity above 0 makes room for all.
+pub const HYDROGEN_ITEM_LEAK: i32 = 14;
+/// Item: a pump with an efficiency curve or a tariff of its own. Likewise.
+pub const HYDROGEN_ITEM_PUMP_ENERGY: i32 = 15;
+/// Item, only for hydrogen_network_get_id: the main that a design may lay beside the link at an index.
+pub const HYDROGEN_ITEM_PARALLEL_MAIN: i32 = 99;
 
 /// A water distribution network: what an EPANET file says about hydraulics, in SI units.
 pub struct CNetwork {
@@ -61,6 +71,11 @@ impl Object for CNetwork {
 }
 
 impl CNetwork {
+    /// A network that was made in one piece.
+    pub(crate) fn whole(network: Network<'static>) -> Self {
+        Self { network, blank: None }
+    }
+
     /// Runs `fill` on an empty network, and leaves it empty if that fails.
     pub(crate) unsafe fn fill(
         handle: *mut Self,
@@ -111,7 +126,14 @@ fn places(capacity: &mut Capacity) -> [&mut usize; HYDROGEN_CAPACITY_LENGTH as u
 unsafe fn get_capacity(counts: *const i32, length: i32) -> Result<Capacity> {
     let mut capacity = Capacity::default();
     for (item, &count) in input(counts, pointers::count(length)?)?.iter().enumerate() {
-        **places(&mut capacity).get_mut(item).ok_or(BAD_KEY)? = pointers::count(count)?;
+        let count = pointers::count(count)?;
+        match item as i32 {
+            HYDROGEN_ITEM_LEAK if cfg!(feature = "devices") => capacity.leaks = count,
+            HYDROGEN_ITEM_PUMP_ENERGY if cfg!(feature = "devices") => {
+                capacity.pump_energies = count
+            }
+            _ => **places(&mut capacity).get_mut(item).ok_or(BAD_KEY)? = count,
+        }
     }
     if capacity.demands == 0 {
         capacity.demands = capacity.nodes;
@@ -232,6 +254,10 @@ pub unsafe extern "C" fn hydrogen_network_get_id(
     size: usize,
 ) -> i32 {
     handle::read(network, |CNetwork { network, .. }, base| {
+        if cfg!(feature = "choices") && item == HYDROGEN_ITEM_PARALLEL_MAIN {
+            let link = base.within(index, network.links().len(), "link")?;
+            return Text::copy(&network.parallel_main_id(link), text, size);
+        }
         let index = base.within(index, count_of(network, item)?, "item");
         let id = match item {
             HYDROGEN_ITEM_NODE => network.node_id(index?),

@@ -160,6 +160,10 @@ fn field(options: &mut Options, key: i32) -> Result<&mut dyn Field> {
 
 impl CNetwork {
     fn get(&self, key: i32, base: IndexBase) -> Result<Value> {
+        #[cfg(feature = "devices")]
+        if let Some(field) = super::losses::energy_field(&mut self.network.energy(), key) {
+            return Ok(field.get(base));
+        }
         let mut options = *self.network.options();
         match key {
             HYDROGEN_NETWORK_PRESSURE_DRIVEN => Ok(options.pressure_dependence.is_some().get(base)),
@@ -168,6 +172,14 @@ impl CNetwork {
     }
 
     fn set(&mut self, key: i32, value: Value, base: IndexBase) -> Result {
+        #[cfg(feature = "devices")]
+        {
+            let mut energy = self.network.energy();
+            if let Some(field) = super::losses::energy_field(&mut energy, key) {
+                field.set(value, base)?;
+                return Ok(self.network.set_energy(energy)?);
+            }
+        }
         let mut options = *self.network.options();
         if key == HYDROGEN_NETWORK_PRESSURE_DRIVEN {
             let default =

@@ -4,9 +4,11 @@ use super::CNetwork;
 use crate::handle::{self, Origin};
 use crate::pointers::{Text, input, write_text};
 use crate::status::*;
+use core::cell::{Cell, RefCell};
 use core::ffi::{c_char, c_void};
 use core::fmt::Write;
 use hydrogen_core::formats::{self, Diagnostic, DiagnosticKind, Reader};
+use hydrogen_core::network::Network;
 
 /// The caller's buffer for what a reader has to say.
 struct Log {
@@ -15,22 +17,43 @@ struct Log {
 }
 
 impl Log {
-    /// Replaces any warnings with the error.
-    unsafe fn refuse(&self, error: &Diagnostic) -> Error {
-        if let Ok(mut log) = Text::new(self.text, self.size) {
+    unsafe fn open<'t>(&self, text: *const c_char, length: usize) -> Result<Reader<'t>> {
+        let _ = Text::new(self.text, self.size)?.end();
+        let mut log = Text::new(self.text, self.size)?;
+        Reader::new(input(text.cast(), length)?).map_err(|error| {
             // What does not fit is dropped.
             let _ = (write!(log, "{error}"), log.end());
-        }
-        Error::Status(match error.kind() {
-            DiagnosticKind::BlockTooSmall => HYDROGEN_ERROR_SMALL_BLOCK,
-            _ => HYDROGEN_ERROR_FORMAT,
+            refusal(&error)
         })
     }
 
-    unsafe fn open<'t>(&self, text: *const c_char, length: usize) -> Result<Reader<'t>> {
-        let _ = Text::new(self.text, self.size)?.end();
-        Reader::new(input(text.cast(), length)?).map_err(|error| self.refuse(&error))
+    /// Lists the warnings, or from the first error on only the errors.
+    unsafe fn read(&self, reader: &Reader, block: &'static mut [u8]) -> Result<Network<'static>> {
+        let (log, failure) = (RefCell::new(Text::new(self.text, self.size)?), Cell::new(None));
+        let mut warn = |warning: &Diagnostic| {
+            if failure.get().is_none() {
+                let _ = writeln!(log.borrow_mut(), "{warning}");
+            }
+        };
+        let network = reader.read_listing_errors(block, &mut warn, &mut |error| {
+            let mut log = log.borrow_mut();
+            match failure.get() {
+                None => log.clear(),
+                Some(_) => log.push(b"\n"),
+            }
+            failure.set(failure.get().or(Some(refusal(error))));
+            let _ = write!(log, "{error}");
+        });
+        let _ = log.into_inner().end();
+        network.ok_or(failure.get().unwrap_or(Error::Status(HYDROGEN_ERROR_FORMAT)))
     }
+}
+
+fn refusal(error: &Diagnostic) -> Error {
+    Error::Status(match error.kind() {
+        DiagnosticKind::BlockTooSmall => HYDROGEN_ERROR_SMALL_BLOCK,
+        _ => HYDROGEN_ERROR_FORMAT,
+    })
 }
 
 /// The block that hydrogen_network_read needs for the same `text`, with the same use of `log`.
@@ -49,8 +72,8 @@ pub unsafe extern "C" fn hydrogen_network_read_size(
 }
 
 /// Makes a network from the `length` bytes of an .inp or GraphML file, in any encoding. Its values
-/// can be changed, but it has no room for more items. `log` gets the error, which names the line,
-/// or else the warnings, one a line, as far as they fit; `log_size` may be 0.
+/// can be changed, but it has no room for more items. `log` gets up to 20 errors, which name their
+/// lines, or else the warnings, one a line, as far as they fit; `log_size` may be 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_network_read(
     memory: *mut c_void,
@@ -66,11 +89,7 @@ pub unsafe extern "C" fn hydrogen_network_read(
         let log = Log { text: log, size: log_size };
         let reader = log.open(text, length)?;
         handle::init(memory, bytes, Origin::Root(index_base), network, |block| {
-            let mut warnings = Text::new(log.text, log.size)?;
-            let read =
-                reader.read(block.rest(), &mut |warning| _ = writeln!(warnings, "{warning}"));
-            let _ = warnings.end();
-            Ok(CNetwork { network: read.map_err(|error| log.refuse(&error))?, blank: None })
+            log.read(&reader, block.rest()).map(CNetwork::whole)
         })
     })
 }

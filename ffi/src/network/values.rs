@@ -274,6 +274,11 @@ pub unsafe extern "C" fn hydrogen_network_get_values(
     values: *mut f64,
 ) -> i32 {
     handle::read(network, |CNetwork { network, .. }, base| {
+        #[cfg(feature = "devices")]
+        if super::losses::is_link_key(key) {
+            let value = |link| super::losses::get(network, key, link, base);
+            return base.fill((first, count, values), network.links().len(), value);
+        }
         let total = match owner(key)? {
             Owner::Link => network.links().len(),
             Owner::Demand => network.demands().len(),
@@ -297,6 +302,10 @@ pub unsafe extern "C" fn hydrogen_network_set_value(
 ) -> i32 {
     handle::edit(network, |CNetwork { network, .. }, base| {
         let value = Value::Real(value);
+        #[cfg(feature = "devices")]
+        if super::losses::is_link_key(key) {
+            return super::losses::set(network, key, index, value, base);
+        }
         let node = base.within(index, network.nodes().len(), "node");
         let index = base.index(index);
         match owner(key)? {

@@ -52,6 +52,8 @@ impl Draw<'_> {
     pub fn value(&mut self, key: i32) -> f64 {
         match key {
             HYDROGEN_NETWORK_DURATION_S..=HYDROGEN_NETWORK_START_CLOCK_S
+            | HYDROGEN_ANALYSIS_DURATION_S
+            | HYDROGEN_ANALYSIS_TIME_S
             | HYDROGEN_PROBLEM_DURATION_S => {
                 self.pick(&[0.0, 1800.0, 3600.0, 14400.0, -1.0, 0.5, 1e18, f64::NAN])
             }

@@ -4,6 +4,7 @@
 #![allow(unsafe_op_in_unsafe_fn)]
 
 mod draw;
+mod studies;
 
 use draw::Draw;
 use hydrogen::*;
@@ -33,23 +34,25 @@ enum Kind {
     Generator,
     Metrics,
     Original,
+    Review,
+    Analysis,
 }
 use Kind::*;
 
 struct Caller<'b> {
     draw: Draw<'b>,
     /// The latest of each kind.
-    handles: [*mut c_void; 10],
+    handles: [*mut c_void; 12],
     /// All are kept, since a stale handle still looks at its parent's.
     blocks: Vec<Vec<u64>>,
 }
 
 /// Makes the calls that `bytes` stand for, and says how many of them succeeded.
 pub fn run(bytes: &[u8]) -> usize {
-    let mut caller = Caller { draw: Draw(bytes), handles: [null_mut(); 10], blocks: Vec::new() };
+    let mut caller = Caller { draw: Draw(bytes), handles: [null_mut(); 12], blocks: Vec::new() };
     let mut succeeded = 0;
     while !caller.draw.0.is_empty() && caller.blocks.len() < 200 {
-        let (group, call) = (caller.draw.byte() % 8, caller.draw.byte());
+        let (group, call) = (caller.draw.byte() % 11, caller.draw.byte());
         let status = unsafe {
             match group {
                 0 => caller.make_several(call),
@@ -58,6 +61,9 @@ pub fn run(bytes: &[u8]) -> usize {
                 3 => caller.generate(call),
                 4 => caller.solve(call),
                 5 => caller.pose(call),
+                6 => caller.pose_more(call),
+                7 => caller.review(call),
+                8 => caller.analyse(call),
                 _ => caller.size(call),
             }
         };
@@ -116,8 +122,8 @@ impl Caller<'_> {
         let base = self.draw.pick(&[0, 0, 0, 1, 1, 1, 1, 2]);
         let text = self.draw.pick(&TEXTS);
         let (text, length) = (text.as_ptr().cast(), text.len());
-        let capacity: [i32; 14] = [12, 12, 2, 12, 3, 30, 3, 30, 3, 3, 9, 9, 3, 0];
-        let (places, capacity) = (self.draw.length(14), capacity.as_ptr());
+        let capacity: [i32; 16] = [12, 12, 2, 12, 3, 30, 3, 30, 3, 3, 9, 9, 3, 0, 1, 1];
+        let (places, capacity) = (self.draw.length(16), capacity.as_ptr());
         let first = match call % 8 {
             0 | 1 => self.make(
                 Network,
@@ -154,6 +160,9 @@ impl Caller<'_> {
             |bytes| hydrogen_problem_size(skeleton, types, 4, bytes),
             |at, bytes, new| hydrogen_problem_init(at, bytes, skeleton, d, c, cost, types, 4, new),
         );
+        if self.draw.byte() >= 128 {
+            self.make_roomy_problem();
+        }
         let (problem, grant) = (self.handle(Problem), self.draw.pick(&[0, 30_000, 500_000]));
         hydrogen_problem_set_int(problem, HYDROGEN_SETTING_MEMORY_BYTES, grant);
         hydrogen_problem_set_int(problem, HYDROGEN_SETTING_METHOD, (self.draw.byte() % 3).into());
@@ -195,15 +204,21 @@ impl Caller<'_> {
         let draw = &mut self.draw;
         let (mut text, mut values) = ([0; N], [0.0; N]);
         let (text, size, values) = (text.as_mut_ptr(), draw.length(N).max(0), values.as_mut_ptr());
-        let (a, b, option) = (draw.int(), draw.int(), draw.key(&[100..=113, 120..=127]));
-        let key = draw.key(&[200..=205, 210..=216, 300..=311, 300..=311, 400..=432]);
+        let (a, b, option) = (draw.int(), draw.int(), draw.key(&[100..=113, 120..=127, 130..=133]));
+        let key = draw.key(&[200..=205, 210..=216, 300..=311, 300..=316, 400..=432]);
         match call % 16 {
             0..3 => hydrogen_network_set_value(it, key, a, draw.real()),
             3 | 4 => hydrogen_network_set_real(it, option, draw.value(option)),
             5 => hydrogen_network_get_int(it, option, &mut 0),
             6 => hydrogen_network_get_values(it, key, a, b.min(size), values),
             7 => hydrogen_network_get_series(it, a, b, values, size, &mut 0),
-            8 => hydrogen_network_get_id(it, a, b, text, size as usize),
+            8 => hydrogen_network_get_id(
+                it,
+                draw.pick(&[a, a, HYDROGEN_ITEM_PARALLEL_MAIN]),
+                b,
+                text,
+                size as usize,
+            ),
             9 => hydrogen_network_find(it, a, draw.id(), &mut 0),
             10 => hydrogen_network_set_title(it, draw.id()),
             11 => hydrogen_network_write_inp(it, text, size as usize, &mut 0),
@@ -225,9 +240,10 @@ impl Caller<'_> {
         let (it, draw) = (self.handle(Generator), &mut self.draw);
         let (a, x) = (draw.int(), draw.real());
         match call % 8 {
+            0 if call >= 192 => self.imitate(it),
             0 | 1 => hydrogen_generator_add_cluster(it, a, draw.int()),
-            2 => hydrogen_generator_set_value(it, draw.key(&[850..=856, 870..=872]), a, x),
-            3 => match draw.key(&[800..=811, 830..=832]) {
+            2 => hydrogen_generator_set_value(it, draw.key(&[850..=858, 870..=872]), a, x),
+            3 => match draw.key(&[800..=817, 830..=833]) {
                 HYDROGEN_GENERATOR_DURATION_H => hydrogen_generator_get_int(it, 830, &mut 0),
                 key => hydrogen_generator_set_real(it, key, x),
             },
@@ -257,13 +273,17 @@ impl Caller<'_> {
             1 => hydrogen_solver_set_value(it, key, a, x),
             2 => hydrogen_solver_set_real(it, draw.key(&[500..=501]), x),
             3 => hydrogen_solver_restart(it),
-            4 => hydrogen_solver_get_int(it, draw.key(&[500..=501, 510..=514]), &mut 0),
+            4 => hydrogen_solver_get_int(it, draw.key(&[500..=501, 510..=517]), &mut 0),
+            5 if call >= 192 => hydrogen_solver_find_ill_conditioned(it, &mut 0),
             5 => hydrogen_solver_solve(it, &mut 0),
             _ => hydrogen_solver_step(it, &mut 0),
         };
         let (mut flow_m3s, mut head_m) = (0.0, 0.0);
         hydrogen_solver_get_values(it, HYDROGEN_LINK_FLOW_M3S, a, 1, &mut flow_m3s);
         hydrogen_solver_get_values(it, HYDROGEN_NODE_HEAD_M, a, 1, &mut head_m);
+        let mut amount = 0.0;
+        hydrogen_solver_get_values(it, draw.key(&[233..=233, 332..=334]), a, 1, &mut amount);
+        assert!(!amount.is_nan());
         assert!(flow_m3s.is_finite() && !head_m.is_infinite(), "{flow_m3s} {head_m}");
         status
     }
@@ -271,14 +291,14 @@ impl Caller<'_> {
     unsafe fn pose(&mut self, call: u8) -> i32 {
         let (it, draw) = (self.handle(Problem), &mut self.draw);
         let ([a, b], [x, y], mut values) = ([draw.int(), draw.int()], draw.reals(), [0.0; 16]);
-        let (key, setting) = (draw.key(&[250..=251, 350..=350]), draw.key(&[600..=606, 700..=706]));
+        let (key, setting) = (draw.key(&[250..=251, 350..=350]), draw.key(&[600..=615, 700..=706]));
         let status = match call % 8 {
             0..3 => hydrogen_problem_set_real(it, setting, draw.value(setting)),
             3 | 4 => hydrogen_problem_set_value(it, key, a, x),
             5 => hydrogen_problem_group(it, a, b),
             6 => hydrogen_problem_add_load_case(it, x, &a, &y, draw.length(1)),
             _ => {
-                let key = draw.key(&[key..=key, 650..=652]);
+                let key = draw.key(&[key..=key, 252..=252, 351..=356, 650..=654]);
                 hydrogen_problem_get_values(it, key, a, b.min(16), values.as_mut_ptr())
             }
         };
@@ -299,13 +319,13 @@ impl Caller<'_> {
         let status = match call % 14 {
             0 => hydrogen_evaluator_run(evaluator, design, n, 1, &mut cost, &mut other, values),
             1 => {
-                let key = draw.key(&[680..=683]);
+                let key = draw.key(&[680..=688]);
                 hydrogen_evaluator_get_margins(evaluator, key, design, n, values, draw.length(N))
             }
             2 => hydrogen_problem_get_network_design(problem, design, n, &mut 0),
             3 => hydrogen_problem_get_sized_values(
                 problem,
-                draw.key(&[300..=311]),
+                draw.key(&[300..=311, 660..=664]),
                 design,
                 n,
                 values,
@@ -314,7 +334,7 @@ impl Caller<'_> {
             5 => hydrogen_search_start_from(search, design, n),
             6 => hydrogen_search_get_design(search, design, n),
             7 => hydrogen_search_get_front_point(search, a, design, n, &mut cost, &mut other),
-            8 => hydrogen_search_get_real(search, draw.key(&[750..=755]), &mut other),
+            8 => hydrogen_search_get_real(search, draw.key(&[750..=758]), &mut other),
             9 => hydrogen_worker_run(worker, steps),
             _ => hydrogen_search_run(search, worker, steps, &mut 0),
         };
