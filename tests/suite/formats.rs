@@ -1,5 +1,6 @@
 //! `hydrogen convert`, encodings, and what other programs make of our files.
 
+mod cases;
 mod respelling;
 mod warnings;
 

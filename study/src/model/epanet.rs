@@ -4,12 +4,22 @@ use super::Format;
 use super::Model;
 use super::names::list;
 use crate::error::Warning;
+use crate::files;
+use hydrogen_core::hydraulics::Simulation;
 use hydrogen_core::network::{LinkKind, Network};
 use std::collections::HashMap;
 use std::path::Path;
 
 /// The most elements that one warning names.
 const MOST_NAMED: usize = 10;
+
+/// A sized model is solved for as many steps as keep the links times the steps below this, so that
+/// the check is brief beside the search.
+const SIZED_LINK_STEPS: usize = 500_000;
+/// About a week of hourly steps.
+const MOST_STEPS: usize = 200;
+/// A converted model is solved at time zero, unless it is so large that the wait would be felt.
+const MOST_CONVERTED_LINKS: usize = 50_000;
 
 /// What a control valve does at one of its ends.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -90,22 +100,26 @@ fn unconnected_junctions(network: &Network) -> Vec<usize> {
 }
 
 impl Model {
-    /// Says why EPANET may not run the file at `path`, which this model or a design for it was just
-    /// saved to. What the reader has said of this model's own `.inp` file is not repeated.
+    /// Says why EPANET may not run the file at `path`, which a design for this model was just saved
+    /// to. What the reader has said of this model's own `.inp` file is not repeated.
     pub fn check_saved(&self, path: impl AsRef<Path>) -> Vec<Warning> {
-        self.reopen(path.as_ref()).map_or(Vec::new(), |saved| {
-            let mut warnings = self.new_warnings(&saved);
-            warnings.extend(saved.epanet_objections(path.as_ref()));
-            warnings
-        })
+        let steps = SIZED_LINK_STEPS / self.network().links().len().max(1);
+        self.check_file(path.as_ref(), steps.clamp(1, MOST_STEPS))
     }
 
     /// [`Model::check_saved`] for a file that holds the model as it is. It is quicker.
     pub fn check_converted(&self, path: impl AsRef<Path>) -> Vec<Warning> {
+        let steps = usize::from(self.network().links().len() <= MOST_CONVERTED_LINKS);
         match (self.format(), Format::of(path.as_ref())) {
-            (Format::Inp, Ok(Format::Inp)) => self.epanet_objections(path.as_ref()),
-            _ => self.check_saved(path),
+            (Format::Inp, Ok(Format::Inp)) => self.epanet_objections(path.as_ref(), steps),
+            _ => self.check_file(path.as_ref(), steps),
         }
+    }
+
+    fn check_file(&self, path: &Path, steps: usize) -> Vec<Warning> {
+        let Some(saved) = self.reopen(path) else { return Vec::new() };
+        let of_reader = if self.format() == Format::Graphml { saved.warnings() } else { &[] };
+        [of_reader, &saved.epanet_objections(path, steps)].concat()
     }
 
     /// A pipe or a terminal cannot be read back.
@@ -114,11 +128,24 @@ impl Model {
         is_inp.then(|| Self::open_in(path, self.code_page()).ok())?
     }
 
-    fn new_warnings(&self, saved: &Self) -> Vec<Warning> {
-        if self.format() == Format::Graphml { saved.warnings().to_vec() } else { Vec::new() }
+    /// Looks at the first `steps` of a simulation, or as many as can be solved.
+    fn ill_conditioned_link(&self, steps: usize) -> Option<usize> {
+        let skeleton = (steps > 0).then(|| self.skeleton().ok())??;
+        let skeleton = skeleton.borrow_dependent();
+        let mut block = files::block(Simulation::bytes_needed(skeleton)).ok()?;
+        let mut simulation = Simulation::new(&mut block, skeleton).ok()?;
+        for _ in 0..steps {
+            if !simulation.step().map_or_else(|error| error.has_results(), |step| step.is_some()) {
+                break;
+            }
+            if let Some(link) = simulation.solver_mut().ill_conditioned_link() {
+                return Some(link);
+            }
+        }
+        None
     }
 
-    fn epanet_objections(&self, path: &Path) -> Vec<Warning> {
+    fn epanet_objections(&self, path: &Path, steps: usize) -> Vec<Warning> {
         let mut objections = Vec::new();
         let valves = misplaced_valves(self.network());
         if !valves.is_empty() {
@@ -133,6 +160,13 @@ impl Model {
             objections.push(format!(
                 "EPANET may fail on junctions that no links join to a source: {}",
                 list(junctions.iter().map(|&node| self.node_id(node)), MOST_NAMED)
+            ));
+        }
+        if let Some(link) = self.ill_conditioned_link(steps) {
+            objections.push(format!(
+                "EPANET may find the model ill-conditioned (its error 110): {} resists flow far more \
+                 than the links behind it; if it is meant to be shut, close it",
+                self.link_name(link)
             ));
         }
         objections.into_iter().map(|message| Warning::in_file(path, message)).collect()

@@ -43,6 +43,21 @@ fn water_from_an_empty_tank_gets_a_warning() {
     assert_eq!(run.stderr.matches("is all but empty").count(), 1);
 }
 
+#[test]
+fn a_model_that_is_ill_conditioned_for_epanet_gets_a_warning_when_it_is_written() {
+    let scratch = Scratch::new();
+    scratch.copy_files_of(&project("tests/data/cases"));
+    for command in
+        ["convert {} copy.inp", "optimize {} --min-pressure 10 --effort 0.01 -o copy.inp"]
+    {
+        let run = scratch.run(&command.replace("{}", "epanet-ill-conditioned.inp"));
+        run.said(
+            0,
+            "copy.inp: EPANET may find the model ill-conditioned (its error 110): valve shut",
+        );
+    }
+}
+
 /// Rows to add to the town, and what `convert` then says of EPANET. Version 2.3.5 misses a
 /// clash between two valves in consecutive rows, which 2.2 refuses.
 const LAYOUTS: [(&str, &str); 7] = [
