@@ -47,9 +47,15 @@ pub fn run(arguments: &Arguments) -> Result {
             is_first = false;
             next = advance(&mut simulation);
         }
-        match (arguments.json, is_first) {
-            (true, true) => writeln!(out, "{{\"periods\":[]}}"),
-            (true, false) => writeln!(out, "\n]}}"),
+        match (arguments.json, simulation.energy()) {
+            (true, _) if is_first => writeln!(out, "{{\"periods\":[]}}"),
+            (true, None) => writeln!(out, "\n]}}"),
+            (true, Some(energy)) => {
+                out.write_all(b"\n],\n\"energy\":")?;
+                serde_json::to_writer(&mut *out, &energy)?;
+                writeln!(out, "}}")
+            }
+            (false, Some(energy)) => write!(out, "\n{}", energy.text()),
             (false, _) => Ok(()),
         }
     })?;

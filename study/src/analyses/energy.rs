@@ -1,12 +1,11 @@
 //! The energy that a model's pumps use over its duration.
 
 use crate::error::Result;
-use crate::files::block;
-use crate::model::Model;
+use crate::model::{Block, Model, new_block};
 use crate::text::{Table, fixed, money};
 use hydrogen_core::energy::{EnergyMeter, PumpUsage};
 use hydrogen_core::hydraulics::Simulation;
-use hydrogen_core::network::LinkKind;
+use self_cell::self_cell;
 use serde::Serialize;
 
 const DAY_S: f64 = 86_400.0;
@@ -52,23 +51,41 @@ pub struct PumpUse {
     pub cost_per_day: f64,
 }
 
+self_cell!(
+    /// The meter of a model's pumps.
+    pub(super) struct Meter {
+        owner: (Model, Block),
+        #[covariant]
+        dependent: EnergyMeter,
+    }
+);
+
+impl Meter {
+    pub(super) fn of(model: &Model) -> Result<Self> {
+        let block = new_block(EnergyMeter::bytes_needed(model.network()))?;
+        let meter = Self::try_new((model.clone(), block), |(model, block)| {
+            EnergyMeter::new(block.borrow_mut(), model.network())
+        });
+        Ok(meter?)
+    }
+
+    pub(super) fn record(&mut self, simulation: &Simulation) {
+        self.with_dependent_mut(|_, meter| meter.record(simulation));
+    }
+
+    pub(super) fn reading(&self) -> Option<EnergyUse> {
+        let (model, meter) = (&self.borrow_owner().0, self.borrow_dependent());
+        (meter.pumps().len() > 0).then(|| EnergyUse::of(model, meter))
+    }
+}
+
 impl Model {
     /// Simulates the duration, and adds up the energy of the pumps, if there are any. A simulation
     /// that fails counts as far as it went.
     pub fn energy(&self) -> Result<Option<EnergyUse>> {
-        let network = self.network();
-        if network.links().iter().all(|link| link.kind != LinkKind::Pump) {
-            return Ok(None);
-        }
-        let skeleton = self.skeleton()?;
-        let mut memory = block(Simulation::bytes_needed(skeleton.borrow_dependent()))?;
-        let mut simulation = Simulation::new(&mut memory, skeleton.borrow_dependent())?;
-        let mut memory = block(EnergyMeter::bytes_needed(network))?;
-        let mut meter = EnergyMeter::new(&mut memory, network)?;
-        while simulation.step().map_or_else(|error| error.has_results(), |step| step.is_some()) {
-            meter.record(&simulation);
-        }
-        Ok(Some(EnergyUse::of(self, &meter)))
+        let mut simulation = self.simulate()?;
+        while simulation.energy().is_some() && simulation.advance().unwrap_or(false) {}
+        Ok(simulation.energy())
     }
 }
 

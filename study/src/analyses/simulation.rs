@@ -1,5 +1,6 @@
 //! Solving a model over its duration.
 
+use super::energy::{EnergyUse, Meter};
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::model::names::list;
 use crate::model::{Block, Model, OwnedSkeleton, new_block};
@@ -36,8 +37,12 @@ impl Model {
         let simulation = OwnedSimulation::try_new((skeleton, block), |(skeleton, block)| {
             CoreSimulation::new(block.borrow_mut(), skeleton.borrow_dependent())
         })?;
-        let checks =
-            Checks { model: self.clone(), warned: Warned::default(), warnings: Vec::new() };
+        let checks = Checks {
+            model: self.clone(),
+            meter: Meter::of(self)?,
+            warned: Warned::default(),
+            warnings: Vec::new(),
+        };
         Ok(Simulation { simulation, checks })
     }
 }
@@ -58,6 +63,11 @@ impl Simulation {
     /// [`Simulation::period`] as tables, in the file's units.
     pub fn period_text(&self) -> String {
         tables(&self.checks.model, self.period())
+    }
+
+    /// The energy of the pumps so far, if there are any.
+    pub fn energy(&self) -> Option<EnergyUse> {
+        self.checks.meter.reading()
     }
 
     /// The warnings since the last call.
@@ -82,6 +92,7 @@ struct Warned {
 
 struct Checks {
     model: Model,
+    meter: Meter,
     warned: Warned,
     warnings: Vec<Warning>,
 }
@@ -100,6 +111,7 @@ impl Checks {
             };
             self.check(simulation.solver(), step.time_s);
             self.check_tanks(simulation);
+            self.meter.record(simulation);
             if step.is_report {
                 return Ok(Some(step.time_s));
             }

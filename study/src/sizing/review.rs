@@ -78,6 +78,9 @@ impl Study {
         let message = match finding.kind {
             CautionKind::NoSolution => format!("the hydraulics have no solution{at}"),
             CautionKind::CutOff => format!("junction {name} is cut off from all water{at}"),
+            CautionKind::TankDry if finding.time_s.is_none() => {
+                format!("tank {name} falls from day to day, and at that rate soon runs dry")
+            }
             CautionKind::TankDry if self.is_dry(finding) => format!("tank {name} runs dry{at}"),
             CautionKind::TankDry => {
                 format!("tank {name} falls to {value}{at}, and should keep {bound}")

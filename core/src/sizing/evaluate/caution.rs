@@ -24,6 +24,7 @@ pub enum CautionKind {
     /// A consumer is cut off from every source that has water.
     CutOff = 2,
     /// A tank runs dry, or keeps less than half the reserve that it has in the given model (m).
+    /// Without a time, it is falling so that it will be dry within a week of the run.
     TankDry = 3,
     /// A junction falls below atmospheric pressure (m).
     NegativePressure = 4,
@@ -114,6 +115,7 @@ impl Caution {
         let [value, bound] = [guard.worst, bound].map(|score| score / guard.scale);
         let (kind, element, time_s) = match guard.watched {
             Watched::LeastLevel => (CautionKind::TankDry, node, time_s),
+            Watched::Outlook => (CautionKind::TankDry, node, None),
             Watched::LeastFlow => (CautionKind::PumpLowFlow, link, None),
             Watched::GreatestFlow => (CautionKind::PumpHighFlow, link, None),
             Watched::LeastPressure if value <= CUT_OFF_M => {

@@ -29,5 +29,6 @@ pub(crate) use evaluator::Solved;
 pub(crate) use group::Accuracy;
 pub(crate) use margins::{Margins, Standing};
 pub use review::Review;
+pub(crate) use review::{FINE_STEP_S, Run};
 pub(crate) use screen::MoveScreen;
 pub use verdict::Verdict;

@@ -6,7 +6,7 @@
 use super::caution::{Caution, Peak};
 use super::evaluator::build;
 use crate::energy::{DAY_S, EnergyMeter, kw_per_m4s};
-use crate::hydraulics::{SCENARIOS, Simulation, SolveError};
+use crate::hydraulics::{SCENARIOS, Simulation, SolveError, Solver};
 use crate::memory::{Arena, BlockTooSmall};
 use crate::network::{NetworkError, NodeKind};
 use crate::sizing::problem::{Guard, Guards, Period, Problem, SLACK, Size};
@@ -15,6 +15,8 @@ use bytemuck::Zeroable;
 /// The guards' longest step where there are tanks. An hour's step can hide a tank that empties, or a
 /// pump that starts late.
 pub(crate) const FINE_STEP_S: u32 = 300;
+/// The tolerance of a run at longer steps, which only steers a search.
+const ROUGH_TOLERANCE_M: f64 = 1e-3;
 
 /// One of a review's simulations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,6 +160,10 @@ impl<'m> Review<'m> {
                 build(problem, self.simulation.solver_mut(), link, self.design[link]);
             }
         }
+        let is_rough = run == Some(Run::Guarded) && step_s > FINE_STEP_S;
+        let tolerance_m = if is_rough { ROUGH_TOLERANCE_M } else { Solver::DEFAULT_TOLERANCE_M };
+        let done = self.simulation.solver_mut().set_tolerance_m(tolerance_m);
+        debug_assert!(done.is_ok());
         self.simulation.restart();
         self.simulation.solver_mut().forget();
     }
@@ -186,7 +192,7 @@ impl<'m> Review<'m> {
         if run == Run::Duration {
             self.read_duration(time_s);
         } else {
-            self.guards.read(self.simulation.solver(), time_s);
+            self.guards.read(self.simulation.solver(), time_s, self.guarded_s);
             self.guarded_meter.record(&self.simulation);
         }
         if run == Run::Given && self.time_s.is_none() && self.guards.is_mostly_unsupplied() {
@@ -262,6 +268,10 @@ impl<'m> Review<'m> {
             let bound = if is_given { guard.absolute } else { guard.relative };
             Caution::of_guard(guard, bound, self.has_violations)
         });
+        // A tank's outlook adds nothing once it has run low.
+        let mut before = None;
+        let guards = guards
+            .filter(move |it| before.replace((it.kind, it.element)) != Some((it.kind, it.element)));
         let is_later = |&time_s: &u32| problem.has_guards() && time_s > problem.limits().duration_s;
         let failure = self.failed_at_s.filter(is_later).map(Caution::no_solution);
         let pipes = self.peaks.iter().enumerate();
@@ -308,8 +318,20 @@ impl<'m> Review<'m> {
         (kwh * price.unwrap_or(0.0)).max(if volume_m3 > 0.0 { cost / volume_m3 } else { 0.0 })
     }
 
+    pub(crate) fn guards(&self) -> &[Guard] {
+        &self.guards.all
+    }
+
+    pub(crate) fn simulation(&self) -> &Simulation<'m> {
+        &self.simulation
+    }
+
+    /// For solving states again once the review is over.
+    pub(crate) fn solver_mut(&mut self) -> &mut Solver<'m> {
+        self.simulation.solver_mut()
+    }
+
     /// The least margin of any guard, in metres of head.
-    #[allow(dead_code)]
     pub(crate) fn least_margin_m(&self) -> f64 {
         let solved = if self.failed_at_s.is_some() { f64::NEG_INFINITY } else { f64::INFINITY };
         self.guards.all.iter().map(Guard::margin_m).fold(solved, f64::min)

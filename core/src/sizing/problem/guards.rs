@@ -5,7 +5,7 @@
 //! Guards apply to normal running, and not to fires or outages.
 
 use super::Problem;
-use crate::energy::{EnergyMeter, pumps};
+use crate::energy::{DAY_S, EnergyMeter, pumps};
 use crate::hydraulics::Solver;
 use crate::memory::{Arena, List};
 use crate::network::{Link, Network};
@@ -22,9 +22,13 @@ const METRES_PER_MS: f64 = 10.0;
 const METRES_PER_PUMP: f64 = 30.0;
 /// A tank is dry once it is down to this share of its range.
 const DRY_SHARE: f64 = 0.01;
-/// A tank keeps this share of the reserve that it has in the given model. One that may fall to its
-/// last drop by the end of the run is dry the day after.
+/// A tank keeps this share of the reserve that it has in the given model.
 const RESERVE_SHARE: f64 = 0.5;
+/// A tank that falls from day to day is taken to go on so for this many days after the run. Without
+/// that, the cheapest design has it last for the run and no longer.
+pub(crate) const OUTLOOK_DAYS: f64 = 7.0;
+/// One that runs dry in that time as given may end up lower by this share of its range.
+const OUTLOOK_ALLOWANCE_SHARE: f64 = 0.25;
 /// A running pump's mean flow, over that in the given model or at its design point.
 const PUMP_SHARES: [f64; 2] = [0.7, 1.2];
 /// The pressure head that stands for a consumer who is cut off.
@@ -39,6 +43,8 @@ pub(crate) enum Watched {
     GreatestPressure,
     GreatestVelocity,
     LeastLevel,
+    /// A tank's least level [`OUTLOOK_DAYS`] after the run.
+    Outlook,
     /// A pump's mean flow while it runs.
     LeastFlow,
     GreatestFlow,
@@ -55,6 +61,8 @@ pub(crate) struct Guard {
     /// When the present run was at its worst.
     pub(crate) worst_at_s: u32,
     pub(crate) scale: f64,
+    /// That of the last step.
+    pub(crate) latest: f64,
     /// The worst of the present run, and of its part within the duration. Infinite if not read.
     pub(crate) worst: f64,
     worst_within: f64,
@@ -83,7 +91,9 @@ impl Guard {
                 .pressure_m(element)
                 .map(|pressure_m| pressure_m.max(CUT_OFF_M / 2.0))
                 .or_else(|| (solver.full_demand_m3s(element) > 0.0).then_some(CUT_OFF_M)),
-            Watched::GreatestPressure | Watched::LeastLevel => solver.pressure_m(element),
+            Watched::GreatestPressure | Watched::LeastLevel | Watched::Outlook => {
+                solver.pressure_m(element)
+            }
             Watched::GreatestVelocity => {
                 Some(solver.velocity_ms(element).max(solver.parallel_velocity_ms(element)))
             }
@@ -101,18 +111,31 @@ fn design_flow_m3s(network: &Network, pump: &Link) -> Option<f64> {
     }
 }
 
+/// The whole days from a time to the end of a run.
+pub(crate) fn days_before(time_s: u32, end_s: u32) -> usize {
+    (end_s.saturating_sub(time_s) / DAY_S) as usize
+}
+
 /// The guards of a problem, with their readings in one run.
 pub(crate) struct Guards<'m> {
     problem: &'m Problem<'m>,
     /// Those of the nodes, of the pipes, and last two for each pump.
     pub(crate) all: List<'m, Guard>,
+    /// By tank: its least level on each of the last three days of the run, the last first.
+    daily_levels_m: &'m mut [[f64; 3]],
     /// Whether the relative bounds come from the given model.
     has_reference: bool,
 }
 
 impl<'m> Guards<'m> {
     pub(crate) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>) -> Self {
-        Self { problem, all: arena.list(Self::count(problem)), has_reference: false }
+        let daily_levels_m = arena.take(problem.network().tanks().len());
+        Self {
+            problem,
+            all: arena.list(Self::count(problem)),
+            daily_levels_m,
+            has_reference: false,
+        }
     }
 
     pub(crate) fn count(problem: &Problem) -> usize {
@@ -133,6 +156,7 @@ impl<'m> Guards<'m> {
                 let dry_m = tank.min_level_m + DRY_SHARE * (tank.max_level_m - tank.min_level_m);
                 let bound_m = if tank.initial_level_m > dry_m { dry_m } else { f64::NEG_INFINITY };
                 visit(Watched::LeastLevel, node, 1.0, bound_m);
+                visit(Watched::Outlook, node, 1.0, f64::NEG_INFINITY);
             } else if !network.nodes()[node].is_source() {
                 // A minimum that the user states stands, even if it is below the atmosphere.
                 let bound_m = if min_m.is_finite() { min_m - STEP_ALLOWANCE_M } else { 0.0 };
@@ -163,6 +187,7 @@ impl<'m> Guards<'m> {
                 element: element as u32,
                 worst_at_s: 0,
                 scale,
+                latest: f64::INFINITY,
                 worst: f64::INFINITY,
                 worst_within: f64::INFINITY,
                 absolute,
@@ -172,16 +197,25 @@ impl<'m> Guards<'m> {
     }
 
     pub(crate) fn begin_run(&mut self) {
+        self.daily_levels_m.fill([f64::INFINITY; 3]);
         for guard in self.all.iter_mut() {
             (guard.worst, guard.worst_within, guard.worst_at_s) = (f64::INFINITY, f64::INFINITY, 0);
         }
     }
 
-    /// Reads one step of a run.
-    pub(crate) fn read(&mut self, solver: &Solver, time_s: u32) {
+    /// Reads one step of a run that lasts until `end_s`.
+    pub(crate) fn read(&mut self, solver: &Solver, time_s: u32, end_s: u32) {
+        for (levels_m, (node, _)) in
+            self.daily_levels_m.iter_mut().zip(self.problem.network().tanks())
+        {
+            if let Some(least_m) = levels_m.get_mut(days_before(time_s, end_s)) {
+                *least_m = least_m.min(solver.pressure_m(node).unwrap_or(f64::INFINITY));
+            }
+        }
         let is_within = time_s <= self.problem.limits().duration_s;
         for guard in self.all.iter_mut() {
             let score = guard.score(solver);
+            guard.latest = score;
             if score < guard.worst {
                 (guard.worst, guard.worst_at_s) = (score, time_s);
                 guard.worst_within = if is_within { score } else { guard.worst_within };
@@ -197,8 +231,23 @@ impl<'m> Guards<'m> {
         self.all[first..].chunks_exact_mut(2)
     }
 
-    /// Reads the pumps at the end of a run. A design point moves with the speed that the pump ran at.
+    /// Reads what only a whole run shows.
     pub(crate) fn end_run(&mut self, meter: &EnergyMeter) {
+        let outlooks = self.all.iter_mut().filter(|guard| guard.watched == Watched::Outlook);
+        for (guard, &[last_m, before_m, first_m]) in outlooks.zip(&*self.daily_levels_m) {
+            // The lesser of two falls, since one alone may be part of a cycle of several days.
+            let fall_m = (before_m - last_m).min(first_m - before_m).max(0.0);
+            guard.worst = if first_m.max(last_m).is_finite() {
+                last_m - OUTLOOK_DAYS * fall_m
+            } else {
+                f64::INFINITY
+            };
+        }
+        self.read_pumps(meter);
+    }
+
+    /// A design point moves with the speed that the pump ran at.
+    fn read_pumps(&mut self, meter: &EnergyMeter) {
         let (network, has_reference) = (self.problem.network(), self.has_reference);
         for (index, pair) in self.of_pumps().enumerate() {
             let Some([flow_m3s, speed]) = meter.mean_flow_and_speed(index) else { continue };
@@ -230,7 +279,7 @@ impl<'m> Guards<'m> {
     /// Takes the run that has just ended as that of the given model.
     pub(crate) fn take_as_reference(&mut self) {
         let network = self.problem.network();
-        let mut falls_short = false;
+        let (mut falls_short, mut is_tank_guarded) = (false, false);
         for guard in self.all.iter_mut() {
             let Guard { worst, worst_within, absolute, .. } = *guard;
             let element = guard.element as usize;
@@ -242,10 +291,17 @@ impl<'m> Guards<'m> {
                     let (least_m, range_m) =
                         (tank.min_level_m, tank.max_level_m - tank.min_level_m);
                     // A tank that is never quite dry is still guarded, if only narrowly.
-                    let has_water = worst - least_m > 1e-3 * DRY_SHARE * range_m;
+                    is_tank_guarded = worst - least_m > 1e-3 * DRY_SHARE * range_m;
                     let bound_m = least_m + RESERVE_SHARE * (worst - least_m);
-                    if has_water { bound_m } else { f64::NEG_INFINITY }
+                    if is_tank_guarded { bound_m } else { f64::NEG_INFINITY }
                 }
+                // It follows the other guard of its tank.
+                (Watched::Outlook, Some(tank)) if is_tank_guarded => {
+                    let allowance_m =
+                        OUTLOOK_ALLOWANCE_SHARE * (tank.max_level_m - tank.min_level_m);
+                    tank.min_level_m.min(worst - allowance_m)
+                }
+                (Watched::Outlook, _) => f64::NEG_INFINITY,
                 _ if worst <= CUT_OFF_M / 2.0 => f64::NEG_INFINITY,
                 // What is missed within the duration a design must mend. It may then lose as much on
                 // the later days as the given model does.

@@ -21,7 +21,7 @@ mod structure;
 
 pub use catalogue::{Catalogue, PipeType, Size, Terms};
 pub use decisions::Role;
-pub(crate) use guards::{CUT_OFF_M, Guard, Guards, Watched};
+pub(crate) use guards::{CUT_OFF_M, Guard, Guards, OUTLOOK_DAYS, Watched, days_before};
 pub(crate) use limits::{Duty, Form, InForce, MOVE_SLACK, SLACK};
 pub use limits::{Element, Limit, LimitKind, Limits, Quantity, Reading};
 pub use operation::EnergyTerms;

@@ -2,11 +2,11 @@
 
 use super::{Edited, Problem, require};
 use crate::energy::{DAY_S, pumps};
-use crate::hydraulics::EXTENDED_PERIOD;
+use crate::hydraulics::{EXTENDED_PERIOD, SCENARIOS};
 use crate::network::{DEVICES, MAX_TIME_S};
 
-/// Whether this build has guards and energy costs.
-pub(crate) const OPERATION: bool = DEVICES && EXTENDED_PERIOD;
+/// Whether this build has guards and energy costs. Only the search for many scenarios can keep them.
+pub(crate) const OPERATION: bool = DEVICES && EXTENDED_PERIOD && SCENARIOS;
 
 const DAYS_PER_YEAR: f64 = 365.0;
 /// The guards hold for at least this long,
@@ -104,9 +104,13 @@ impl Problem<'_> {
     }
 
     /// Whether a search needs a review, besides the verdict, in order to rank a design.
-    #[allow(dead_code)]
     pub(crate) fn needs_review(&self) -> bool {
-        self.has_guards() || self.prices_energy()
+        (self.has_guards() || self.prices_energy()) && self.decisions().next().is_some()
+    }
+
+    /// Whether the guards call for finer steps than the model's own.
+    pub(crate) fn has_fine_steps(&self) -> bool {
+        self.has_guards() && self.network().tanks().len() > 0
     }
 
     /// The time until which the guards hold.

@@ -41,7 +41,8 @@ impl Dimensions {
         // Only a proof for a tree needs long curves. They tend to grow as the square of its pipes.
         let pipes = if problem.may_have_fixed_flows() { problem.sized_links().count() } else { 0 };
         let longest = STEPS_WITHOUT_PROOF + pipes.min(1 << 13).pow(2) * 16;
-        let descends = problem.suits_descents() && !matches!(settings.method, Method::Ils { .. });
+        let descends = problem.needs_review()
+            || (problem.suits_descents() && !matches!(settings.method, Method::Ils { .. }));
         let descent_bytes =
             usize::from(descends) * (settings.memory_bytes / 4 * 3).max(LEAST_DESCENT_BYTES);
         let sized = |(window_pipes, row_blocks, curve_steps): (usize, usize, usize)| Self {

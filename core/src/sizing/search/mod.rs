@@ -171,6 +171,7 @@ impl<'m> Search<'m> {
 
     /// Notes what a worker has found, without letting that steer a search that has a budget.
     fn observe(&mut self, worker: &mut Worker) {
+        let verdict = worker.best_verdict();
         let Findings { best, points, start, .. } = &mut worker.findings;
         if SCENARIOS && start.is_better_than(&self.start) {
             *self.start = **start;
@@ -181,7 +182,7 @@ impl<'m> Search<'m> {
             self.best.verdict = Verdict::NONE;
         }
         if !self.is_optimal && best.verdict != Verdict::NONE {
-            self.best.offer(best.design, best.verdict);
+            self.best.offer(best.design, verdict);
             self.is_optimal = is_optimal;
         }
         if !self.has_budget {
@@ -198,14 +199,14 @@ impl<'m> Search<'m> {
     }
 
     fn collect(&mut self, worker: &Worker) {
-        let Findings { best, points, .. } = &worker.findings;
+        let (Findings { best, points, .. }, verdict) = (&worker.findings, worker.best_verdict());
         self.planner.learn_bound(worker.ticket, worker.least_cost);
         self.progress = self.planner.progress();
         if !self.has_budget {
-            return self.planner.pool.offer(self.problem, best.design, best.verdict);
+            return self.planner.pool.offer(self.problem, best.design, verdict);
         }
         let (slot, first) = self.places_of(worker.ticket);
-        self.waiting.put(first, [best.verdict.cost, best.verdict.violation], best.design);
+        self.waiting.put(first, [verdict.cost, verdict.violation], best.design);
         for (place, point) in (first + 1..).zip(points.points()) {
             self.waiting.put(place, [point.cost, point.resilience], point.design);
         }
@@ -237,8 +238,11 @@ impl<'m> Search<'m> {
     }
 
     /// The cheapest feasible design so far, or failing that the one that misses its limits least.
+    /// One that [keeps the guards](Search::keeps_guards) beats any that does not. The cost includes that
+    /// of energy, if the problem prices it.
     pub fn best(&self) -> Option<(&[Size], Verdict)> {
-        (self.best.verdict != Verdict::NONE).then_some((self.best.design, self.best.verdict))
+        (self.best.verdict != Verdict::NONE)
+            .then_some((self.best.design, self.best.verdict.stated()))
     }
 
     /// The front so far, cheapest first. It is empty unless the method is [`Method::Front`].
@@ -251,10 +255,11 @@ impl<'m> Search<'m> {
         self.is_optimal
     }
 
-    /// Whether the best design has been shown to keep the [guards](Problem::set_guards). It does if
-    /// there are none.
+    /// Whether the best design has been shown to keep the [guards](Problem::set_guards) as well as the
+    /// limits. Without guards it is true.
     pub fn keeps_guards(&self) -> bool {
         !self.problem.has_guards()
+            || (self.problem.needs_review() && self.best.verdict.is_feasible())
     }
 
     /// Whether every design has been tried, and none is feasible.

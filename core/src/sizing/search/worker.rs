@@ -1,5 +1,7 @@
 //! Carrying out a search's tasks.
 
+mod follow_up;
+
 use super::dimensions::Dimensions;
 use super::operators::MENDING_RESERVE_M;
 use super::planner::{Designs, Planner, Task};
@@ -14,8 +16,9 @@ use crate::sizing::methods::ils::Ils;
 use crate::sizing::methods::sequential::{Descent, Sequential};
 use crate::sizing::methods::start::StartSearch;
 use crate::sizing::methods::tree::{ForestPlan, ForestSizer};
-use crate::sizing::problem::{Problem, Size};
+use crate::sizing::problem::{OPERATION, Problem, Size};
 use core::mem::MaybeUninit;
+use follow_up::FollowUp;
 
 /// Where a worker is with its task.
 enum Stage {
@@ -53,6 +56,7 @@ pub struct Worker<'m> {
     draft: &'m mut [Size],
     donor: &'m mut [Size],
     stage: Stage,
+    follow_up: [FollowUp; OPERATION as usize],
     seed: u64,
     /// The number of tasks that the search gave out before this one.
     pub(super) ticket: u64,
@@ -156,6 +160,7 @@ impl<'m> Worker<'m> {
             draft: arena.take(links),
             donor: arena.take(links),
             stage: Stage::Idle,
+            follow_up: [FollowUp::None; OPERATION as usize],
             seed: 0,
             ticket: 0,
             findings: Findings::layout(arena, problem, dimensions.points),
@@ -188,6 +193,7 @@ impl<'m> Worker<'m> {
         let (task, seed) = planner.plan(front, Designs { start: self.draft, donor: self.donor });
         (self.stage, self.seed, self.has_proof) = (Stage::Given(task), seed, false);
         self.least_cost = None;
+        self.follow_up.fill(FollowUp::of(&task, self.evaluator.problem));
         self.findings.begin(front);
     }
 
@@ -200,6 +206,7 @@ impl<'m> Worker<'m> {
         while steps < max_steps && self.is_busy() {
             other_work += 1 + self.advance();
             self.has_proof |= self.has_free_design();
+            self.follow_up();
             steps = self.evaluator.solves() - solves_before + other_work / solve_work;
         }
         self.new_solves += self.evaluator.solves() - solves_before;
@@ -269,8 +276,10 @@ impl<'m> Worker<'m> {
         if self.ticket == 0 && !matches!(task, Task::Descend(Descent { starts_uniform: true, .. }))
         {
             let (verdict, resilience) = evaluator.assess();
-            findings.note_start(verdict);
-            findings.offer(self.draft, verdict, resilience);
+            let rank = verdict.unreviewed(problem);
+            findings.note_start(rank);
+            let is_followed_up = !matches!(task, Task::Descend(_));
+            findings.offer(self.draft, if is_followed_up { verdict } else { rank }, resilience);
         }
         if problem.decisions().next().is_none() {
             self.has_proof = true;

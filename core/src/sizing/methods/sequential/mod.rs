@@ -11,6 +11,7 @@ mod duties;
 mod gauges;
 mod model;
 mod moves;
+mod operation;
 mod options;
 mod path;
 mod rows;
@@ -26,11 +27,12 @@ use crate::memory::Arena;
 use crate::random::Random;
 use crate::simd::vectorised;
 use crate::sizing::archive::Findings;
-use crate::sizing::evaluate::{Accuracy, Evaluator, Solved, Standing};
+use crate::sizing::evaluate::{Accuracy, Evaluator, Solved, Standing, Verdict};
 use crate::sizing::methods::anneal::{Aim, District};
-use crate::sizing::problem::{Problem, SLACK, Size};
+use crate::sizing::problem::{OPERATION, Problem, SLACK, Size};
 use district::Freedom;
 use model::Model;
+use operation::Operation;
 use options::Options;
 use rows::Rows;
 use step::{Step, Terms};
@@ -92,6 +94,8 @@ pub(crate) struct Descent {
     pub(crate) kick: Kick,
     pub(crate) held_rounds: u32,
     pub(crate) aim: Option<Aim>,
+    /// The best design of the search when the descent was planned, if designs need a review.
+    pub(crate) to_beat: Verdict,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,6 +103,9 @@ enum Phase {
     /// Checking a uniform design, as far as the first period that it fails.
     Bisecting,
     Passing,
+    /// Simulating for the guards and the energy, and then linearising that.
+    Reviewing,
+    Sweeping,
     Stepping,
 }
 
@@ -108,6 +115,7 @@ pub(crate) struct Sequential<'m> {
     rows: Rows<'m>,
     model: Model<'m>,
     step: Step<'m>,
+    operation: [Option<Operation<'m>>; OPERATION as usize],
     /// By link: the design in hand, and the last one that could be solved.
     design: &'m mut [Size],
     solved: &'m mut [Size],
@@ -130,7 +138,9 @@ impl<'m> Sequential<'m> {
     /// With `bytes` for the model's entries.
     pub(crate) fn layout(arena: &mut Arena<'m>, problem: &'m Problem<'m>, bytes: usize) -> Self {
         let (nodes, links) = (problem.network().nodes().len(), problem.network().links().len());
-        let rows = ROWS_PER_ELEMENT * (problem.scenario_count() + nodes + links);
+        let rows = ROWS_PER_ELEMENT * (problem.scenario_count() + nodes + links)
+            + Operation::most_rows(problem);
+        let kept_bytes = Operation::share_of(problem, bytes);
         Self {
             problem,
             options: Options::layout(arena, problem),
@@ -139,9 +149,12 @@ impl<'m> Sequential<'m> {
                 arena,
                 problem.sized_links().count(),
                 rows,
-                bytes / Model::ENTRY_BYTES,
+                (bytes - kept_bytes) / Model::ENTRY_BYTES,
             ),
             step: Step::layout(arena, problem),
+            operation: core::array::from_fn(|_| {
+                problem.needs_review().then(|| Operation::layout(arena, problem, kept_bytes))
+            }),
             design: arena.take(links),
             solved: arena.take(links),
             freedom: Freedom::layout(arena, problem),
@@ -167,6 +180,7 @@ impl<'m> Sequential<'m> {
     ) {
         self.options.start(self.problem, &self.rows.gauges.response);
         self.rows.forget();
+        self.operation.iter_mut().flatten().for_each(Operation::forget);
         (self.random, self.descent, self.charge) = (Random::new(seed), descent, descent.charge);
         (self.rounds, self.failures, self.has_held) = (0, 0, false);
         self.design.copy_from_slice(evaluator.design());
@@ -195,6 +209,7 @@ impl<'m> Sequential<'m> {
         evaluator.restart();
         let Descent { starts_uniform, rounds, optimism, .. } = self.descent;
         let is_opening = starts_uniform && self.rounds < OPENING_ROUNDS;
+        self.operation.iter().flatten().for_each(|it| it.restore_prices(&mut self.options));
         self.options.anchor_at(
             self.problem,
             self.design,
@@ -223,6 +238,9 @@ impl<'m> Sequential<'m> {
             );
             return work.map_or_else(|| (self.end_step(evaluator), 0), |work| (true, work));
         }
+        if matches!(self.phase, Phase::Reviewing | Phase::Sweeping) {
+            return self.operate(evaluator, findings);
+        }
         let goes_on = match (self.next_period(evaluator, findings.seeks_front), self.phase) {
             (Ok(true), Phase::Bisecting) if self.standing.least_margin < -SLACK => {
                 self.bisect(evaluator, false)
@@ -230,14 +248,15 @@ impl<'m> Sequential<'m> {
             (Ok(true), _) => true,
             (Ok(false), phase) => {
                 let verdict = evaluator.verdict(self.standing.least_margin);
+                let rank = verdict.unreviewed(self.problem);
                 if self.rounds == 0 && self.descent.starts_uniform {
-                    findings.note_start(verdict);
+                    findings.note_start(rank);
                 }
-                findings.offer(self.design, verdict, self.standing.resilience());
+                findings.offer(self.design, rank, self.standing.resilience());
                 if phase == Phase::Bisecting {
                     self.bisect(evaluator, true)
                 } else {
-                    self.begin_step(verdict.is_feasible())
+                    self.begin_review(evaluator) || self.begin_step(verdict.is_feasible())
                 }
             }
             (Err(()), Phase::Bisecting) => self.bisect(evaluator, false),
@@ -411,12 +430,17 @@ impl Descent {
         kick: Kick::Graft,
         held_rounds: 0,
         aim: None,
+        to_beat: Verdict::NONE,
     };
+
+    /// One that only settles: it makes its start keep the limits and the guards.
+    pub(crate) const MENDING: Self =
+        Self { sweeps: 50, heat: 0.3, charge: 0.03, optimism: SETTLING_OPTIMISM, ..Self::NONE };
 
     /// About how many moves of an anneal it is worth.
     pub(crate) fn work(&self, problem: &Problem) -> f64 {
         let pipes = self.district.pipes.min(problem.decisions().count()) as f64;
         let round = problem.pass_work() + 2.0 * f64::from(self.sweeps) * pipes;
-        f64::from(self.rounds + SETTLING_ROUNDS / 2) * round
+        f64::from(self.rounds + SETTLING_ROUNDS / 2) * round + Operation::work(problem, self.rounds)
     }
 }

@@ -2,6 +2,7 @@
 //! what worked.
 
 mod descents;
+mod operation;
 
 use super::operators::*;
 use super::pool::Pool;
@@ -15,7 +16,7 @@ use crate::sizing::methods::anneal::{Aim, District, Schedule};
 use crate::sizing::methods::exhaustive::count_designs;
 use crate::sizing::methods::sequential::Descent;
 use crate::sizing::methods::tree::{ForestPlan, STEPS_WITHOUT_PROOF};
-use crate::sizing::problem::{Problem, Role, Size};
+use crate::sizing::problem::{OPERATION, Problem, Role, Size};
 
 /// A piece of work that one worker does alone.
 #[derive(Clone, Copy)]
@@ -111,7 +112,6 @@ impl<'m> Planner<'m> {
         let problem = self.problem;
         OTHER_METHODS
             && self.settings.method == Method::Anneal
-            && problem.is_cost_alone()
             && problem.lists_every_option()
             && count_designs(problem) * problem.pass_work()
                 <= self.budget(self.settings.effort.min(1.0))
@@ -163,12 +163,18 @@ impl<'m> Planner<'m> {
         if !is_callers {
             self.problem.sized_links().for_each(|it| designs.start[it] = self.problem.largest(it));
         }
+        // The largest sizes can empty a tank, while the model as given is likely to run.
+        let is_first_anneal = self.tasks == 1 && self.settings.method == Method::Anneal;
+        if OPERATION && is_first_anneal && !is_callers && self.problem.has_memory() {
+            self.problem.network_design(designs.start);
+        }
         designs.donor.copy_from_slice(self.pool.best().map_or(designs.start, |best| best.1));
         let method = self.settings.method;
         let task = match method {
             Method::Ils { iterations, perturbation } if OTHER_METHODS => {
                 return (Task::Ils { iterations, perturbation }, self.settings.seed);
             }
+            _ if self.problem.needs_review() => self.operate(front, designs),
             _ if is_callers && self.problem.has_many_scenarios() => Task::Descend(self.descent()),
             _ if is_callers => self.improve(None, CALLERS_HEATS, District::WHOLE),
             _ if self.tasks == FIRST_TASKS && self.may_enumerate() => Task::Enumerate,
