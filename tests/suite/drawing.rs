@@ -1,4 +1,6 @@
-//! `plot`, and the HTML report.
+//! `plot`, the HTML report, and schedules.
+
+mod schedules;
 
 use crate::support::{Run, Scratch, project, python};
 use serde_json::{Value, json};
@@ -26,6 +28,12 @@ Units LPS
 fn plot(scratch: &Scratch, arguments: &str) -> String {
     scratch.run(&format!("plot {arguments} -o map.svg")).succeeded();
     scratch.read("map.svg")
+}
+
+/// Runs one of the checks that are written in Python.
+fn script(name: &str, case: &str) {
+    let (scratch, path) = (Scratch::new(), project("tests/suite/drawing").join(name));
+    python(&path, &[&env!("CARGO_BIN_EXE_hydrogen"), &scratch.path(""), &case]).succeeded();
 }
 
 /// What lies between two texts.
@@ -69,6 +77,27 @@ fn pressures_are_in_the_files_units_and_the_lowest_of_the_duration() {
         assert!(lowest.contains(text), "{text}: {lowest}");
     }
     scratch.run("plot us.inp -o map.png").said(2, "must end in .svg");
+}
+
+#[test]
+fn a_plot_sets_changes_and_negative_pressures_apart() {
+    let scratch = Scratch::new();
+    let network = |pipes: &str| {
+        format!(
+            "[JUNCTIONS]\nA 0 1\nB 49 0\nC 52 0\n[RESERVOIRS]\nR 50\n[OPTIONS]\nUnits LPS\n\
+             [PIPES]\n1 R A 10 300 100\n{pipes}"
+        )
+    };
+    scratch.write("old.inp", network("2 A B 100 100 100\n3 B C 100 100 100\n4 A C 9 80 100"));
+    scratch.write("new.inp", network("2 A B 100 150 130\n3 B C 100 100 100\n3b C B 100 80 130"));
+    let line = "plot new.inp --changes-from old.inp --colour pressure -o map.svg";
+    scratch.run(line).said(0, "not drawn: pipe 4");
+    let svg = scratch.read("map.svg");
+    let labels = [">kept<", ">replaced<", ">parallel main<", ">new<", ">negative, to -2"];
+    assert_eq!(labels.map(|label| svg.contains(label)), [true, true, true, false, true], "{svg}");
+    let sizes = plot(&scratch, "new.inp --changes-from old.inp --colour diameter");
+    let labels = [">kept<", ">80<", ">150<", ">300<"];
+    assert_eq!(labels.map(|label| sizes.contains(label)), [true, true, true, false], "{sizes}");
 }
 
 #[test]
@@ -175,6 +204,18 @@ fn the_report_works_at_ten_thousand_pipes() {
     scratch.run("evaluate city.inp --report r.html").succeeded();
     assert!(scratch.read("r.html").len() < 3_000_000);
     let seen = browse(&scratch, &["J5000"]);
-    assert!(figure(&seen["figures"], "Pipes sized") > 10_000.0);
+    assert!(figure(&seen["figures"], "Pipes with work") > 10_000.0);
     assert!(seen["found"][0].as_str().unwrap().starts_with("Junction J5000\n"));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_report_switches_between_before_and_after_and_between_scenarios() {
+    script("switch_views.py", "small");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_report_stays_small_with_a_thousand_scenarios_on_ten_thousand_pipes() {
+    script("switch_views.py", "large");
 }

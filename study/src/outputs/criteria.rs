@@ -2,10 +2,11 @@
 
 use crate::text::{Fact, clock, grouped};
 use crate::units::{Shown, Units};
-use crate::{Study, Summary};
+use crate::{Caution, Study, Summary};
 use hydrogen_core::network::HeadLossFormula;
 use hydrogen_core::sizing::{Element, PipeAction, Quantity, When};
 
+const FIRST_OF_A_KIND: usize = 2;
 pub const NO_UNIT: Shown = Shown { name: "", size: 1.0, decimals: 3 };
 
 /// A line of a list: a figure, or words, or a figure and the words that follow it.
@@ -170,6 +171,9 @@ impl Study {
         let choices =
             if actions.len() > 1 { format!(": {}", actions.join(", ")) } else { String::new() };
         let sized = grouped(problem.sized_links().count() as f64, 0);
+        // Whoever reads this does not have the folders of whoever ran it.
+        let file = self.options().catalogue.as_ref().and_then(|file| file.path().file_name());
+        let catalogue = file.map_or_else(|| self.catalogue_name(), |it| it.display().to_string());
         let mut items = vec![
             Item::words(
                 "Open to change",
@@ -183,7 +187,7 @@ impl Study {
                     HeadLossFormula::ChezyManning => "Chezy-Manning",
                 },
             ),
-            Item::words("Catalogue", self.catalogue_name()),
+            Item::words("Catalogue", catalogue),
         ];
         items.extend(problem.energy_terms().map(|terms| {
             let price =
@@ -200,10 +204,14 @@ impl Study {
         let missed = (!summary.feasible)
             .then(|| format!("the design is not feasible: {}", self.shortfalls(summary)));
         let first = summary.violations().next().map_or(Element::Network, |it| it.limit.element());
-        let appraisal = self.review(&summary.design).unwrap_or_default();
-        let cautions = appraisal.cautions.iter().map(|it| (it.message.clone(), it.finding.element));
+        // The worst few of each kind come first, so that one kind does not bury another.
+        let kinds = summary.appraisal.cautions.chunk_by(|a, b| a.kind == b.kind);
+        let worst = kinds.clone().flat_map(|kind| kind.iter().take(FIRST_OF_A_KIND));
+        let rest = kinds.flat_map(|kind| kind.iter().skip(FIRST_OF_A_KIND));
+        let placed = |caution: &Caution| (caution.message.clone(), caution.finding.element);
         let warnings = summary.warnings.iter().chain(self.warnings());
         let warnings = warnings.map(|warning| (warning.to_string(), Element::Network));
-        missed.map(|message| (message, first)).into_iter().chain(cautions).chain(warnings).collect()
+        let gravest = missed.map(|message| (message, first)).into_iter().chain(worst.map(placed));
+        gravest.chain(warnings).chain(rest.map(placed)).collect()
     }
 }

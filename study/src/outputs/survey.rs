@@ -266,6 +266,36 @@ pub struct Surveys {
 }
 
 impl Study {
+    /// By node: the pressure head when nothing is drawn. Only a gravity system has one such state.
+    /// Between several sources water still flows, and parallel mains would have a share in that.
+    pub(crate) fn static_pressures_m(&self, design: &[Size]) -> Result<Vec<Option<f64>>> {
+        let (problem, network) = (self.problem(), self.model.network());
+        let nodes = 0..network.nodes().len();
+        let junctions = nodes.clone().filter(|&node| !network.nodes()[node].is_source());
+        let is_parallel = |link| problem.option(link, design[link]).action == PipeAction::Parallel;
+        if network.links().iter().any(|link| link.kind == LinkKind::Pump)
+            || (nodes.len() > junctions.clone().count() + 1
+                && problem.sized_links().any(is_parallel))
+        {
+            return Ok(vec![None; nodes.len()]);
+        }
+        let skeleton = self.model.skeleton()?;
+        let mut memory = block(Solver::bytes_needed(skeleton.borrow_dependent()))?;
+        let mut solver = Solver::new(&mut memory, skeleton.borrow_dependent())?;
+        for link in problem.sized_links() {
+            let Some(pipe) = problem.sized_link(link, design[link]) else { continue };
+            solver.set_pipe(link, pipe.diameter_m, pipe.roughness)?;
+            if problem.role(link) == Role::Optional {
+                solver.set_status(link, pipe.status)?;
+            }
+        }
+        for node in junctions {
+            solver.set_demand_m3s(node, 0.0)?;
+        }
+        let is_solved = solver.solve().is_ok();
+        Ok(nodes.map(|node| solver.pressure_m(node).filter(|_| is_solved)).collect())
+    }
+
     /// Surveys the network as its file has it, under this study's demands and some of its scenarios.
     /// There is nothing to compare with if `design` changes nothing, or if the file's own pipes leave
     /// most junctions without water, as placeholders do.

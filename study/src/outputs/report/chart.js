@@ -24,7 +24,7 @@ function axis(values, from, to, { mayBeLogarithmic, isTight, count = 2, step: ow
 }
 
 const tickLabel = (value) =>
-  value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 6 });
+  value.toLocaleString("en", { notation: Math.abs(value) < 1e5 ? "standard" : "compact", maximumSignificantDigits: 6 });
 
 const label = (text, x, y, anchor, attributes = {}) =>
   svg("text", { x, y, "text-anchor": anchor, ...attributes }, text);

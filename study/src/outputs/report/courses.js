@@ -16,7 +16,7 @@ function courseFigure(element, title, runs, { guides = [], isStepped }) {
   const { width, height, left, right, top, bottom } = COURSE;
   const end = Math.max(...runs.map(({ hours }) => hours.at(-1)));
   const x = axis([0, end], left, width - right, { isTight: true, step: HOUR_STEPS.find((step) => end <= 7 * step) });
-  const y = axis([0, ...guides.map(([value]) => value), ...runs.flatMap(({ values }) => values)], height - bottom, top);
+  const y = axis([0, ...guides.map(([value]) => value), ...runs.flatMap(({ values }) => values)], height - bottom, top, { count: 3 });
   const chart = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${title} against time` },
     ...axisMarks(x, y, ["Time (h)", title], COURSE),
     ...guides.flatMap(([value, name]) => [
@@ -44,7 +44,7 @@ function drawCourses({ before, after }) {
   const pumps = after.pumps.map(({ link }, index) => courseFigure({ link }, `Flow (${units.flow})`, runs((course) => {
     const { flows, heads } = course.pumps[index];
     const duty = (sample) => `${flows[sample].toLocaleString("en")} ${units.flow} at ${quantity(heads[sample], 2, units.length)}`;
-    return { values: flows, describe: (sample) => (flows[sample] ? duty(sample) : "off") };
+    return { values: flows.map((flow) => Math.max(flow, 0)), describe: (sample) => (flows[sample] ? duty(sample) : "off") };
   }), { isStepped: true }));
   byId("courses").append(...tanks, ...pumps);
   byId("courses-key").append(...keyOf(before ? [["before", "before the work"], ["series", "after the work"]] : []));

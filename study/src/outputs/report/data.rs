@@ -56,6 +56,7 @@ struct Work<'a> {
     class: Option<usize>,
     name: &'a str,
     diameter: Option<f64>,
+    rating: Option<f64>,
     /// For a unit of length.
     price: f64,
 }
@@ -93,7 +94,7 @@ pub fn shown(unit: Shown, si: f64) -> f64 {
 #[derive(Default)]
 struct Works<'a> {
     list: Vec<Work<'a>>,
-    places: HashMap<(&'static str, &'a str, [u64; 2]), usize>,
+    places: HashMap<(&'static str, &'a str, [u64; 3]), usize>,
 }
 
 impl<'a> Works<'a> {
@@ -107,15 +108,22 @@ impl<'a> Works<'a> {
         let option =
             Some(study.problem().option(link, size)).filter(|it| it.action != PipeAction::Keep)?;
         let cost_per_m = option.pipe.map_or(0.0, |pipe| pipe.cost_per_m);
+        let terms = || study.problem().catalogue().terms(option.catalogue_size);
+        let rating_m =
+            option.action.lays_pipe().then(|| terms().rating_m).filter(|m| m.is_finite());
         let work = Work {
             action: option.action.name(),
             class: changes::class_of(option.action),
             name: study.size_name(option.catalogue_size),
             diameter: option.pipe.map(|pipe| shown(units.diameter, pipe.diameter_m)),
+            rating: rating_m.map(|rating_m| shown(units.pressure, rating_m)),
             price: cost_per_m * study.problem().choices(link).cost_factor * units.length.size,
         };
-        let key =
-            (work.action, work.name, [work.diameter.unwrap_or(0.0), work.price].map(f64::to_bits));
+        let key = (
+            work.action,
+            work.name,
+            [work.diameter.unwrap_or(0.0), work.price, rating_m.unwrap_or(0.0)].map(f64::to_bits),
+        );
         Some(*self.places.entry(key).or_insert_with(|| {
             self.list.push(work);
             self.list.len() - 1
@@ -221,9 +229,7 @@ impl Design {
         let cautions = study.reservations(summary).into_iter();
         Self {
             cost: summary.cost,
-            energy_cost: summary.cost
-                - study.problem().cost(&summary.design)
-                - study.unlisted_cost(),
+            energy_cost: summary.appraisal.energy_cost,
             feasible: summary.feasible,
             resilience: summary.resilience,
             works: sizes.map(|(link, &size)| works.place_of(study, units, link, size)).collect(),

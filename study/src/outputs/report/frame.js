@@ -1,6 +1,8 @@
 // What every page has: its heading, the map with its tools and legends, the criteria and cautions.
 
-const FIRST_CAUTIONS = 6;
+const FIRST_CAUTIONS = 8;
+/** Of the others. */
+const MOST_CAUTIONS = 40;
 
 const data = JSON.parse(byId("data").textContent);
 const nodes = data.drawing.nodes.map(([id, kind, at]) => ({ id, kind, at }));
@@ -89,13 +91,16 @@ function drawFacts(id, rows) {
   byId(`${id}-card`).hidden = !rows.length;
 }
 
+addEventListener("beforeprint", () => byId("cautions").querySelector("details")?.setAttribute("open", ""));
+
 /** Each caution is its message and its element, if it has one. The first come first on the page. */
 function drawCautions(map, cautions) {
   const items = (some) => some.map(([message, element]) =>
     pickable(html("li", {}, capitalised(message)), element && (() => map.focus(element))));
   const shown = cautions.length <= FIRST_CAUTIONS + 1 ? cautions.length : FIRST_CAUTIONS;
   const rest = cautions.slice(shown);
-  const list = html("ul", {}, ...items(rest.slice(0, MORE_ROWS)));
+  const unlisted = rest.length > MOST_CAUTIONS ? [[`and ${fixed(rest.length - MOST_CAUTIONS, 0)} that are not listed here`]] : [];
+  const list = html("ul", {}, ...items([...rest.slice(0, MOST_CAUTIONS), ...unlisted]));
   byId("cautions").replaceChildren(
     html("ul", {}, ...items(cautions.slice(0, shown))),
     rest.length ? html("details", {}, html("summary", {}, `and ${fixed(rest.length, 0)} more`), list) : "",

@@ -10,6 +10,8 @@ const HIGHLIGHT = "#ff3d8b";
 const PRINTED = { size: [530, 440], density: 3 };
 /** A press that moves further than this, in pixels, is a drag and not a click. */
 const CLICK_SLACK = 4;
+/** Nodes are named where the usual link is longer than this, in pixels. */
+const LABEL_ROOM = 40;
 /** How near the pointer must be to an element, in pixels. */
 const REACH = 9;
 
@@ -222,6 +224,7 @@ class MapView {
     this.drawLinks(clamp((this.data.map.spacing * scale) / 7.5, 0.6, 2));
     if (this.junctions && this.showsJunctions) this.drawJunctions(this.junctionRadius(scale));
     this.drawSymbols();
+    if (this.data.map.spacing * scale > LABEL_ROOM) this.drawLabels();
     this.dots(this.flagged.map((element) => this.middleOf(element)), 13, undefined, FLAG, 3);
     for (const element of [this.marked, this.hovered].filter(Boolean)) {
       const path = this.pathOf(element);
@@ -268,6 +271,22 @@ class MapView {
         context.stroke(shape);
         context.restore();
       }
+    }
+  }
+
+  /** Names the nodes in sight, but for those whose names would cover another. */
+  drawLabels() {
+    const style = { font: "11px system-ui, sans-serif", fillStyle: INK, strokeStyle: "#fff", lineWidth: 3 };
+    const context = Object.assign(this.context, style);
+    const taken = [];
+    for (const { id, at } of this.data.nodes) {
+      const [x, y] = this.toScreen(at);
+      if (!this.isInSight([[x, y]])) continue;
+      const { width } = context.measureText(id);
+      if (taken.some((other) => Math.abs(other.y - y) < 12 && x < other.x + other.width && other.x < x + width)) continue;
+      taken.push({ x, y, width });
+      context.strokeText(id, x + 7, y - 10);
+      context.fillText(id, x + 7, y - 10);
     }
   }
 

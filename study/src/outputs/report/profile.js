@@ -1,8 +1,10 @@
 // The longitudinal section: the ground and the hydraulic grade line from a source to a junction.
 
-const PROFILE = { width: 1000, height: 330, left: 58, right: 16, top: 22, bottom: 72 };
+const PROFILE = { width: 1000, height: 330, left: 70, right: 16, top: 22, bottom: 72 };
 /** The strip that shows the pipes lies this far below the plot, between its ticks and their title. */
 const STRIP_DROP = 28;
+/** A reservoir has a head and no ground level. Within this share of the route it takes its neighbour's. */
+const SHORT_INTAKE = 0.05;
 /** Enough for the mean character of a label, in the chart's units. */
 const CHARACTER_WIDTH = 6.5;
 
@@ -25,11 +27,13 @@ function profileLines() {
   const pressures = (values) => (node) => values[node];
   const lowest = normal?.highest || (!view.condition && hasScenarios) ? "lowest grade line" : "grade line";
   return [
+    !view.isBefore && data.views?.statics.some((it) => it !== null) && ["static", "static head", pressures(data.views.statics)],
     normal?.highest && isNormal && ["highest", "highest grade line", pressures(normal.highest)],
     normal && !isNormal && ["highest", "in normal running", pressures(normal.pressures)],
     other && ["before", view.isBefore ? "after the work" : "before the work", pressures(other.pressures)],
     ["series", lowest, pressures(state().pressures)],
-    ["floor", "required", (node) => (view.condition ? floorOf(node) : view.design.worstFloors[node])],
+    !isNormal && ["usual-floor", "required in normal running", (node) => data.bounds[node][0]],
+    ["floor", isNormal ? "required" : "required then", (node) => (view.condition ? floorOf(node) : view.design.worstFloors[node])],
   ].filter(Boolean);
 }
 
@@ -54,7 +58,8 @@ function pipeStrip(stations, x, { legend, classes }) {
   const runs = [];
   stations.slice(1).forEach(({ link, distance }, index) => {
     const [work, diameter] = [workOnShow(link), diameterOf(link)];
-    const size = work?.action === "parallel" ? `${data.oldDiameters[link]} + ${diameter}` : String(diameter ?? "");
+    const sizes = [work?.action === "parallel" && data.oldDiameters[link], diameter].filter(Boolean);
+    const size = sizes.map((each) => Number(each.toFixed(1))).join(" + ");
     const [text, colour] = [work?.name || size, legend.classes[classes[link]]?.colour ?? FAINT];
     if (runs.at(-1)?.text !== text || runs.at(-1).colour !== colour) runs.push({ text, colour, from: x.at(stations[index].distance) });
     runs.at(-1).to = x.at(distance);
@@ -80,10 +85,19 @@ function drawProfile(junction, pipes) {
     [distance, pressureAt(node) === null ? null : data.elevations[node] + pressureAt(node) * units.headPerPressure]);
   const levelsOf = (some) => some.flatMap(([, , pressureAt]) => pointsOf(pressureAt).map(([, level]) => level)).filter((level) => level !== null);
   const ground = pointsOf(() => 0);
+  const isIntake = nodes[stations[0].node].kind === "reservoir" && stations[1].distance < SHORT_INTAKE * stations.at(-1).distance;
+  if (isIntake) ground[0][1] = ground[1][1];
+  // How high the grade line may stand over each pipe.
+  const ratings = stations.slice(1).flatMap(({ link }, index) => {
+    const rating = workOnShow(link)?.rating;
+    const ends = [ground[index], ground[index + 1]].map(([at, level]) => [at, level + rating * units.headPerPressure]);
+    return rating ? ends : [[0, null]];
+  });
   // A network that failed before the work may be far below the ground, and must not flatten the rest.
   const levels = [...ground.map(([, level]) => level), ...levelsOf(lines.filter(([kind]) => kind !== "before"))];
   const [low, high] = [Math.min, Math.max].map((pick) => levels.reduce((a, b) => pick(a, b)));
-  const others = levelsOf(lines).map((level) => clamp(level, low - (high - low) / 2, high + (high - low) / 2));
+  const rated = ratings.map(([, level]) => level).filter((level) => level !== null);
+  const others = [...levelsOf(lines), ...rated].map((level) => clamp(level, low - (high - low) / 2, high + (high - low) / 2));
   const x = axis([0, stations.at(-1).distance], left, width - right, { isTight: true, count: 6 });
   const y = axis([low, high, ...others], height - bottom, top, { count: 4 });
 
@@ -95,6 +109,7 @@ function drawProfile(junction, pipes) {
     svg("svg", { ...plot, viewBox: Object.values(plot).join(" ") },
       svg("path", { class: "earth", d: `${pathData(ground, x, y)}V${height}H${left}z` }),
       svg("path", { class: "ground", d: pathData(ground, x, y) }),
+      svg("path", { class: "rating", d: pathData(ratings, x, y) }),
       ...lines.map(([kind, , pressureAt]) => svg("path", { class: kind, d: pathData(pointsOf(pressureAt), x, y) }))),
     ...pipeStrip(stations, x, pipes),
   );
@@ -106,6 +121,6 @@ function drawProfile(junction, pipes) {
   });
   const [source, end] = [stations[0], stations.at(-1)].map(({ node }) => `${nodes[node].kind} ${nodes[node].id}`);
   byId("profile-title").textContent = `Grade line from ${source} to ${end}: ${conditionName()}`;
-  byId("profile-key").replaceChildren(...keyOf([...lines, ["ground", "ground"]]));
+  byId("profile-key").replaceChildren(...keyOf([...lines, ...(rated.length ? [["rating", "pipe rating"]] : []), ["ground", "ground"]]));
   return stations.slice(1).map(({ link }) => link);
 }

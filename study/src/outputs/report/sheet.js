@@ -30,7 +30,7 @@ function sheetCard({ name, elements, columns: allColumns }, actionOf, printedRow
   const [body, note] = [html("tbody", {}), html("p", { class: "note" })];
   const more = html("button", { type: "button" }, "Show more");
   const side = ({ decimals }) => ({ class: decimals === undefined ? "" : "number" });
-  let count = order.length <= 2 * FIRST_ROWS ? order.length : FIRST_ROWS;
+  let count = order.length <= 3 * FIRST_ROWS ? order.length : FIRST_ROWS;
 
   const verdicts = columns.find(({ title }) => title === "Verdict")?.cells ?? [];
 

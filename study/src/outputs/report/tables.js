@@ -2,7 +2,7 @@
 
 /** Fills a table and returns the rows of its body. Columns of figures are set flush right. */
 function drawTable(table, { rows: [header, ...rows] }) {
-  const isNumeric = header.map((_, column) => rows.every((row) => /^[-+]?\d|^-?$/.test(row[column])));
+  const isNumeric = header.map((_, column) => rows.every((row) => /^[-+]?\d|^-?$/.test(row[column].trim())));
   const row = (tag, cells) => html("tr", {}, ...cells.map((text, column) =>
     html(tag, { class: column > 0 && isNumeric[column] ? "number" : "" }, text)));
   const body = rows.map((cells) => row("td", cells));
@@ -27,7 +27,8 @@ function drawBill() {
     row.append(html("td", { class: "share" }, share ? html("div", { style: `width: ${100 * share}%` }) : ""));
   });
   byId("bill").tHead.rows[0].append(html("th", {}));
-  const totals = [0, 1, 2].map((column) => fixed(quantities.reduce((sum, row) => sum + row[column], 0), column));
+  const [count, length, cost] = [0, 1, 2].map((column) => quantities.reduce((sum, row) => sum + row[column], 0));
+  const totals = [fixed(count, 0), fixed(length, 1), fixed(cost, 2)];
   const heading = html("td", { colspan: bill.rows[0].length - totals.length }, "Total");
   const cells = totals.map((total) => html("td", { class: "number" }, total));
   byId("bill").append(html("tfoot", {}, html("tr", {}, heading, ...cells)));

@@ -77,6 +77,8 @@ pub struct Views {
     /// Every scenario, the tightest first; and for each row, its index and its place on the map.
     scenarios: Value,
     scenario_rows: Vec<(usize, Value)>,
+    /// By node: the pressure with no demand, in a gravity system.
+    statics: Vec<Option<f64>>,
     /// Of tanks and pumps.
     sheets: [Value; 2],
     courses: Value,
@@ -117,9 +119,11 @@ impl Views {
             (_, Some(link)) => json!({ "link": link }),
             _ => Value::Null,
         };
+        let statics_m = study.static_pressures_m(&summary.design)?;
         let results = study.results(&summary.design, normal, normal_before)?;
         Ok(Self {
             conditions,
+            statics: statics_m.iter().map(|&it| Some(shown(units.pressure, it?))).collect(),
             scenarios: sheet_json(&study.scenario_sheet(summary, &order)),
             scenario_rows: order.iter().map(|&index| (index, site(index))).collect(),
             sheets: [results.tanks(), results.pumps()].map(|sheet| sheet_json(&sheet)),

@@ -38,7 +38,7 @@ impl Study {
             Sheet::of("Cautions", &reservations).text("Caution", |it| Some(&it.0)).finish(),
             self.bill_sheet(summary, &results),
             self.pipe_sheet(summary, &results),
-            self.junction_sheet(summary, &results),
+            self.junction_sheet(summary, &results, &self.static_pressures_m(&summary.design)?),
         ];
         let last = [
             self.scenario_sheet(summary, &summary.tightest_scenarios()),
@@ -71,16 +71,14 @@ impl Study {
             laid.map(|line| line.length_m).sum(),
             Units::of(self.model.network().options()).length,
         );
-        let capital_cost = self.problem().cost(&summary.design) + self.unlisted_cost();
-        let has_energy = summary.cost > capital_cost;
+        let (capital_cost, energy_cost) = (summary.capital_cost, summary.appraisal.energy_cost);
+        let has_energy = energy_cost > 0.0;
         let items = [
             Some(Item::words("Network", name)),
             Some(Item::words("Feasible", if summary.feasible { "yes" } else { "no" })),
             Some(Item::figure("Cost", summary.cost, MONEY, "")),
             has_energy.then(|| Item::figure("Capital cost", capital_cost, MONEY, "")),
-            has_energy.then(|| {
-                Item::figure("Energy cost", summary.cost - capital_cost, MONEY, "present worth")
-            }),
+            has_energy.then(|| Item::figure("Energy cost", energy_cost, MONEY, "present worth")),
             Some(Item::figure("Pipe laid", laid_m, length, "")),
             summary.resilience.map(|it| Item::figure("Resilience", it, NO_UNIT, "")),
             Some(Item::words("Written by", concat!("HydroGen ", env!("CARGO_PKG_VERSION")))),
@@ -158,7 +156,12 @@ impl Study {
         }
     }
 
-    fn junction_sheet(&self, summary: &Summary, results: &Results) -> Sheet {
+    fn junction_sheet(
+        &self,
+        summary: &Summary,
+        results: &Results,
+        static_m: &[Option<f64>],
+    ) -> Sheet {
         let (pressure, junctions) = (results.units().pressure, results.nodes(NodeKind::Junction));
         let (least, greatest) = (&summary.least_pressures_m, &summary.greatest_pressures_m);
         let has_scenarios = !summary.scenarios.is_empty();
@@ -176,6 +179,7 @@ impl Study {
             .number("Least in normal running before", pressure, |&node| {
                 Some(results.before?.nodes[node].least_m?.0)
             })
+            .number("Static pressure", pressure, |&node| static_m[node])
             .number("Minimum pressure", pressure, |&node| self.problem().pressures_m(node)[0])
             .number("Maximum pressure", pressure, |&node| self.problem().pressures_m(node)[1])
             .number("Least margin", pressure, |&node| summary.margins_m[node])
