@@ -119,7 +119,7 @@ def check_design() -> None:
     pipes, junctions = by_id(tables["Pipes"]), by_id(tables["Junctions"])
     assert list(pipes) == ["001", "=A1", "3E1", "<i>", "05"]
     assert list(junctions) == ["=1+1", "007", "1E5", "<b>"]
-    assert {pipe["action"] for pipe in design["pipes"]} > {"keep"}
+    assert design["cost"] > 0
     for pipe in design["pipes"]:
         row = pipes[pipe["id"]]
         assert (row["Action"], row.get("Parallel main")) == (
