@@ -278,15 +278,16 @@ class MapView {
   drawLabels() {
     const style = { font: "11px system-ui, sans-serif", fillStyle: INK, strokeStyle: "#fff", lineWidth: 3 };
     const context = Object.assign(this.context, style);
-    const taken = [];
+    const [taken, right] = [[], this.size[0] - 2];
     for (const { id, at } of this.data.nodes) {
-      const [x, y] = this.toScreen(at);
-      if (!this.isInSight([[x, y]])) continue;
+      const [across, y] = this.toScreen(at);
+      if (!this.isInSight([[across, y]])) continue;
       const { width } = context.measureText(id);
+      const x = Math.min(across + 7, right - width);
       if (taken.some((other) => Math.abs(other.y - y) < 12 && x < other.x + other.width && other.x < x + width)) continue;
       taken.push({ x, y, width });
-      context.strokeText(id, x + 7, y - 10);
-      context.fillText(id, x + 7, y - 10);
+      context.strokeText(id, x, y - 10);
+      context.fillText(id, x, y - 10);
     }
   }
 
