@@ -73,7 +73,11 @@ def converge(bench: Bench, threads: int) -> None:
     rows = []
     for name in LARGE:
         keys = [
-            {"name": name, "min_pressure": None, "budget": f"--time {seconds} --threads {threads}"}
+            {
+                "name": name,
+                "min_pressure": None,
+                "budget": f"--time-limit {seconds} --threads {threads}",
+            }
             for seconds in (20, 300)
         ]
         early, late = (bench.measure(key, size)["cost"] for key in keys)
@@ -91,7 +95,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()
     bench = Bench("pumped", options)
-    limit = f"--effort {options.effort}" if options.effort else f"--time {options.seconds}"
+    limit = f"--effort {options.effort}" if options.effort else f"--time-limit {options.seconds}"
     budget = f"{limit} --threads {options.threads}"
     if "reference" in options.parts:
         problems = json.loads(harness.reference("design-problems/pumped.json").read_text())
