@@ -1,6 +1,8 @@
 //! Seeded models run for a day here and in EPANET, with a cause found for every difference.
 
 mod causes;
+#[cfg(test)]
+mod conditioning;
 mod model;
 mod runs;
 

@@ -10,8 +10,8 @@ use super::links::{Links, Mode};
 use super::loads::Loads;
 use super::newton::Newton;
 use super::tanks::Storage;
-use super::transitions::{Reading, mode_after};
-use crate::network::DEVICES;
+use super::transitions::{Reading, STARVED_DROP_M, mode_after};
+use crate::network::{DEVICES, LinkKind};
 
 /// The iterations after which statuses are checked only when the solution has settled.
 const EAGER_ITERATIONS: u32 = 24;
@@ -30,13 +30,32 @@ pub(super) struct Parts<'a, 'm> {
 pub(super) struct StatusSearch {
     next_check: u32,
     settled_changes: u32,
+    /// Whether the pumps and valves that no water can reach are kept idle.
+    idles: bool,
     /// The link that changed last, and the iteration at which it did.
     pub(super) last_change: Option<(usize, u32)>,
 }
 
 impl StatusSearch {
     pub(super) fn new(check_frequency: u32) -> Self {
-        Self { next_check: check_frequency, settled_changes: 0, last_change: None }
+        Self { next_check: check_frequency, settled_changes: 0, idles: false, last_change: None }
+    }
+
+    /// Idles the pumps and valves that no water can reach, for the rest of the solve, so that they
+    /// cannot upset it. Returns one that this changed. EPANET's rules go first, since they decide
+    /// what statuses rules see there.
+    pub(super) fn idle_unsupplied(&mut self, parts: &mut Parts) -> Option<usize> {
+        self.idles = true;
+        let mut changed = None;
+        for index in 0..parts.newton.devices().len() {
+            let link = parts.newton.devices[index].link as usize;
+            if let Some(mode) = idle_mode(parts, link).filter(|&it| it != parts.links[link].mode())
+            {
+                parts.links.set_mode(parts.newton, link, mode);
+                changed = Some(link);
+            }
+        }
+        changed
     }
 
     /// Makes the checks that are due at an iteration, and says whether they changed anything.
@@ -57,6 +76,12 @@ impl StatusSearch {
             _ => 0,
         };
         let (mut changed, mut starved) = (None, None);
+        if DEVICES
+            && (iteration == EAGER_ITERATIONS
+                || (is_settled && !self.idles && is_strained(parts.newton)))
+        {
+            changed = self.idle_unsupplied(parts);
+        }
         for index in (first..count).chain(0..first) {
             let link = parts.links.switches()[index] as usize;
             let regulates = DEVICES && parts.links.regulates_pressure(link);
@@ -74,6 +99,13 @@ impl StatusSearch {
                 checks_all,
                 is_one_by_one,
             );
+            if DEVICES
+                && self.idles
+                && mode != present
+                && let Some(idle) = idle_mode(parts, link)
+            {
+                mode = idle;
+            }
             let needs_water = mode != present && matches!(mode, Mode::Active | Mode::Forced);
             if regulates && needs_water && !has_supply(parts, link) {
                 mode = if mode == Mode::Active { Mode::Open } else { present };
@@ -112,6 +144,25 @@ impl StatusSearch {
     }
 }
 
+/// Whether a working pump or valve has a head at either end that no real network has. Closed links
+/// then pass enough to matter.
+fn is_strained(newton: &Newton) -> bool {
+    let working = newton.devices().iter().filter(|device| device.regime != Regime::Plain);
+    let mut ends = working.flat_map(|device| newton.skeleton.edge_ends[device.slot as usize]);
+    ends.any(|end| newton.state.heads_m[end as usize].abs() > STARVED_DROP_M)
+}
+
+/// The mode in which a pump or a regulating valve does nothing, if no water can come to it.
+fn idle_mode(parts: &mut Parts, link: usize) -> Option<Mode> {
+    let mode = match (parts.links.model(link).kind, parts.links[link].order()) {
+        (LinkKind::Pump, Mode::Open) => Mode::Blocked,
+        (LinkKind::Prv | LinkKind::Psv, Mode::Active) => Mode::Closed,
+        (LinkKind::Fcv, Mode::Active) => Mode::Open,
+        _ => return None,
+    };
+    (parts.links.may_carry(link) && !has_supply(parts, link)).then_some(mode)
+}
+
 /// Whether water could come to a link's first node, at other heads, by another way than the link.
 ///
 /// A pressure valve without that opens rather than regulates. It would act on the head of trapped
@@ -145,7 +196,11 @@ fn has_way(parts: &mut Parts, pump: usize, end: u32, sign: f64) -> bool {
             || sign * loads.totals_m3s()[place as usize] > 0.0
             || (sign > 0.0 && newton.outlets.iter().any(|it| it.row == place && !it.is_demand()))
     };
-    connectivity.search(links, &[end], &|link, _| link != pump && links.carries(link), &exchanges)
+    let passes = |link: usize, node: usize| {
+        let is_along = (links.model(link).from as usize == node) == (sign > 0.0);
+        link != pump && links.carries(link) && (is_along || !links.is_one_way(link))
+    };
+    connectivity.search(links, &[end], &passes, &exchanges)
 }
 
 /// Stops a pump with constant power whose water has nowhere to go, or to come from. Its head is then

@@ -1,6 +1,6 @@
 //! Seeded random networks with values that are extreme but legal.
 
-use super::{analyse, block, simulation};
+use super::{analyse, block, node, simulation};
 use hydrogen_core::hydraulics::{SolveError, Solver};
 use hydrogen_core::network::{LinkKind, LinkStatus};
 use hydrogen_core::sizing::{Batch, Catalogue, PipeType, Problem, Role, Size};
@@ -104,6 +104,53 @@ fn extreme_devices_converge_or_name_the_cause() {
         }
     }
     assert!(restless.len() < 15, "{} {restless:?}", restless.len());
+}
+
+#[test]
+fn a_part_that_no_source_reaches_does_not_upset_the_rest() {
+    const TOWN: &str = "[JUNCTIONS] / T0 10 3 / T1 10 2 / T2 10 5 / T3 10 / [RESERVOIRS] / R 100
+        [PIPES] / main R T3 500 300 120 / a T0 T1 300 150 120 / b T1 T2 700 150 120
+        [VALVES] / V T3 T0 200 PRV 43 / [CURVES] / C 20 30\n";
+    let mut alone = simulation(TOWN);
+    alone.step().unwrap();
+    let mut upset = Vec::new();
+    for seed in 0..2000 {
+        let (mut dice, mut text) = (Dice::new(seed), String::from(TOWN));
+        let size = 2 + dice.below(8);
+        (0..size)
+            .for_each(|node| writeln!(text, "[JUNCTIONS] / {node} {}", dice.below(30)).unwrap());
+        for link in 0..size + dice.below(size) {
+            // Links lead within the part, or out of it. Only closed ones lead in.
+            let (from, is_outward) = (link % size, dice.below(3) == 0);
+            let to = if is_outward {
+                format!("T{}", dice.below(4))
+            } else {
+                ((from + 1 + dice.below(size - 1)) % size).to_string()
+            };
+            let (ends, setting) = (format!("{link} {from} {to}"), dice.between(10.0, 90.0));
+            text += &match dice.below(if is_outward { 6 } else { 9 }) {
+                0 => format!("[PIPES] / {ends} 300 200 120 0 CLOSED\n"),
+                1 => format!("[PIPES] / {ends} 300 200 120 0 CV\n"),
+                2 | 3 => format!("[VALVES] / {ends} 150 PRV {setting}\n"),
+                4 => format!("[VALVES] / {ends} 150 PSV {setting}\n"),
+                5 => format!("[PUMPS] / {ends} {}\n", ["HEAD C", "POWER 5"][dice.below(2)]),
+                6 => format!("[VALVES] / {ends} 150 FCV {setting}\n"),
+                _ => format!("[PIPES] / {ends} 300 200 120\n"),
+            };
+        }
+        text += "[PIPES] / shut T3 0 300 300 130 0 CLOSED";
+        let mut run = simulation(&text);
+        let stepped = run.step();
+        let is_alike = |id: &str| {
+            let [own_m, alone_m] =
+                [&run, &alone].map(|it| it.solver().head_m(node(it.solver(), id)));
+            own_m.zip(alone_m).is_some_and(|(own_m, alone_m)| (own_m - alone_m).abs() < 0.01)
+        };
+        if stepped.is_err() || !["T0", "T1", "T2", "T3"].into_iter().all(is_alike) {
+            upset.push((seed, stepped.err()));
+        }
+    }
+    assert!(upset.is_empty(), "{} {upset:?}", upset.len());
 }
 
 #[test]

@@ -30,6 +30,8 @@ const UNDAMPED_ITERATIONS: u32 = 12;
 /// A solve this long may have passed through huge flows. Their rounding stays in the differences
 /// between the flows along a chain, which no step corrects.
 const STRAYED_ITERATIONS: u32 = 30;
+/// A valve that holds a head can force such flows in one step. They show as an imbalance above this.
+const STRAYED_M: f64 = 1e12;
 /// An iteration gains nothing if it leaves more than this share of the least imbalance so far.
 const STUCK_SHARE: f64 = 0.9;
 /// The shares of a step that are then taken in turn. They differ, so that no cycle can last.
@@ -149,7 +151,7 @@ impl<'m> Solver<'m> {
             } else if has_new_demands {
                 self.newton.route(&self.loads);
             }
-            self.iterate()?;
+            self.converge()?;
             self.newton.spread_along_chains();
         }
         if stale >= Stale::BranchHeads || has_new_demands {
@@ -183,11 +185,29 @@ impl<'m> Solver<'m> {
         self.newton.evaluate_devices();
     }
 
-    fn iterate(&mut self) -> Result<(), SolveError> {
-        let mut search = StatusSearch::new(self.network().options().check_frequency);
-        let (mut least_m, mut is_rerouted) = (f64::INFINITY, false);
+    /// Iterates, and failing that starts again without the pumps and valves that no water can reach.
+    fn converge(&mut self) -> Result<(), SolveError> {
+        let frequency = self.network().options().check_frequency;
+        let outcome = self.iterate(StatusSearch::new(frequency));
+        if DEVICES && outcome.is_err() {
+            self.start_cold();
+            let mut search = StatusSearch::new(frequency);
+            if search.idle_unsupplied(&mut self.parts()).is_some() {
+                self.iterations = 0;
+                return self.iterate(search);
+            }
+        }
+        outcome
+    }
+
+    fn iterate(&mut self, mut search: StatusSearch) -> Result<(), SolveError> {
+        let (mut least_m, mut has_strayed, mut is_rerouted) = (f64::INFINITY, false, false);
         loop {
             let mut imbalance_m = self.newton.imbalance_m();
+            has_strayed |= self.iterations >= STRAYED_ITERATIONS
+                || (!self.newton.devices().is_empty()
+                    && imbalance_m.is_finite()
+                    && imbalance_m > STRAYED_M);
             let age = self.iterations - search.last_change.map_or(0, |(_, since)| since);
             let mut is_stuck = age > UNDAMPED_ITERATIONS
                 && imbalance_m.is_finite()
@@ -196,13 +216,16 @@ impl<'m> Solver<'m> {
             if is_stuck {
                 goal_m = goal_m.max(self.newton.rounding_m());
             }
+            let iteration = self.iterations;
             let is_settled = imbalance_m <= goal_m.max(SETTLED_M);
-            if !self.links.switches().is_empty() && self.review_statuses(&mut search, is_settled) {
+            if !self.links.switches().is_empty()
+                && search.review(&mut self.parts(), iteration, is_settled)
+            {
                 (imbalance_m, least_m) = (self.newton.imbalance_m(), f64::INFINITY);
                 (goal_m, is_stuck) = (self.tolerance_m, false);
             }
             if imbalance_m <= goal_m && (self.iterations == 0 || !self.newton.has_stepped_far()) {
-                if is_rerouted || self.iterations < STRAYED_ITERATIONS {
+                if is_rerouted || !has_strayed {
                     return Ok(());
                 }
                 self.newton.route(&self.loads);
@@ -227,13 +250,9 @@ impl<'m> Solver<'m> {
         }
     }
 
-    fn review_statuses(&mut self, search: &mut StatusSearch, is_settled: bool) -> bool {
+    fn parts(&mut self) -> Parts<'_, 'm> {
         let Self { links, newton, loads, connectivity, .. } = self;
-        search.review(
-            &mut Parts { links, newton, loads, connectivity },
-            self.iterations,
-            is_settled,
-        )
+        Parts { links, newton, loads, connectivity }
     }
 
     /// After a solve: a link, such as a valve that is all but shut, whose resistance is so much greater
