@@ -21,8 +21,9 @@ use std::time::{Duration, Instant};
 /// Each batch solves normal running again, so batches are not small, and there are not many.
 const LEAST_BATCH: usize = 64;
 const MOST_BATCHES: usize = 64;
-/// How many scenarios are timed to foretell the time of all.
+/// How many scenarios are timed to foretell the time of all, and how often.
 const TIMED_SCENARIOS: usize = 8;
+const TIMINGS: usize = 3;
 
 /// The extremes of a design's periods.
 pub(super) struct Tally {
@@ -283,9 +284,13 @@ pub(super) fn expected_time(problem: &Problem, threads: usize) -> Result<Duratio
         design[link] = dearest.map_or(Size::NONE, |(size, _)| size);
     }
     let mut sample = Tally::new(problem);
-    let mut time = |scenarios| {
-        let started = Instant::now();
-        sample.add_batch(problem, &design, scenarios).map(|()| started.elapsed())
+    // A pause of the thread would be multiplied with the sample, so the quickest of a few counts.
+    let mut time = |scenarios: Range<usize>| {
+        (0..TIMINGS).try_fold(Duration::MAX, |least, _| {
+            let started = Instant::now();
+            let added = sample.add_batch(problem, &design, scenarios.clone());
+            added.map(|()| least.min(started.elapsed()))
+        })
     };
     let normal = time(count..count)?;
     let sampled = time(count - TIMED_SCENARIOS..count)?.saturating_sub(normal);
