@@ -33,8 +33,9 @@ struct Trial {
 }
 
 impl Steps<'_> {
-    /// Returns `None` if no water can come to the hydrant.
-    pub(super) fn find_draw_alone(&mut self, search: &DrawSearch) -> Option<AvailableDraw> {
+    /// Returns `None` if no water can come to the hydrant. Unless the flag is true, greater draws
+    /// did not converge, and the one given is only the greatest that is known to hold.
+    pub(super) fn find_draw_alone(&mut self, search: &DrawSearch) -> Option<(AvailableDraw, bool)> {
         let mut low = Trial {
             flow_m3s: 0.0,
             used_share: 0.0,
@@ -48,27 +49,25 @@ impl Steps<'_> {
         for solves in 0..MAX_SOLVES {
             let trial = self.try_draw(search, flow_m3s, &last)?;
             if trial.least_margin_m >= 0.0 && flow_m3s >= search.most_m3s {
-                return Some(AvailableDraw::Ample);
+                return Some((AvailableDraw::Ample, true));
             }
             if trial.least_margin_m.abs() <= TOLERANCE_M / 4.0 {
-                return Some(trial.limited_by(trial.limit));
+                return Some((trial.limited_by(trial.limit), true));
             }
             *(if trial.least_margin_m > 0.0 { &mut low } else { high.insert(trial) }) = trial;
             flow_m3s = (flow_m3s * factor(&last, &trial)).min(search.most_m3s);
             last = trial;
             let Some(high) = high else { continue };
             if high.flow_m3s - low.flow_m3s <= NARROWEST_M3S.max(NARROWEST_SHARE * high.flow_m3s) {
-                return Some(match high.has_converged {
-                    true => low.limited_by(high.limit),
-                    false => AvailableDraw::Unsettled,
-                });
+                let limit = if high.has_converged { high.limit } else { low.limit };
+                return Some((low.limited_by(limit), high.has_converged));
             }
             let is_inside = low.flow_m3s < flow_m3s && flow_m3s < high.flow_m3s;
             if !is_inside || (solves >= PLAIN_SOLVES && solves % 2 == 0) {
                 flow_m3s = 0.5 * (low.flow_m3s + high.flow_m3s);
             }
         }
-        Some(AvailableDraw::Unsettled)
+        Some((low.limited_by(low.limit), false))
     }
 
     fn try_draw(&mut self, search: &DrawSearch, flow_m3s: f64, last: &Trial) -> Option<Trial> {

@@ -26,7 +26,7 @@ pub enum FireFlowStatus {
     AlreadyLow,
     /// No water can come to the hydrant.
     CutOff,
-    /// The hydraulics did not converge at this time. The flow is the least of the other times.
+    /// The flow holds at every time, but the hydraulics did not converge with more.
     NotConverged,
 }
 
@@ -67,8 +67,6 @@ struct Hydrant {
     limited_by: Reference,
     time_s: u32,
     status: FireFlowStatus,
-    /// One more than the first time that did not converge; 0 if all did.
-    failed_after_s: u64,
 }
 
 struct Hydrants<'m> {
@@ -140,16 +138,12 @@ impl<'m> FireFlowAnalysis<'m> {
     /// that is out of range panics.
     pub fn result(&self, index: usize) -> FireFlow {
         let own = &self.hydrants.list[index];
-        let failed_s = own.failed_after_s.checked_sub(1).filter(|_| !own.is_final());
         FireFlow {
             node: own.node as usize,
-            status: failed_s.map_or(own.status, |_| FireFlowStatus::NotConverged),
-            available_m3s: match (failed_s, own.status) {
-                (Some(_), FireFlowStatus::Unlimited) => 0.0,
-                _ => own.available_m3s,
-            },
+            status: own.status,
+            available_m3s: own.available_m3s,
             limited_by: own.limited_by.get(),
-            time_s: failed_s.map_or(own.time_s, |time_s| time_s as u32),
+            time_s: own.time_s,
             static_pressure_m: Some(own.static_pressure_m).filter(|it| !it.is_nan()),
             residual_pressure_m: Some(own.residual_pressure_m).filter(|it| !it.is_nan()),
         }
@@ -157,11 +151,6 @@ impl<'m> FireFlowAnalysis<'m> {
 }
 
 impl Hydrant {
-    /// Whether no other step can be worse.
-    fn is_final(&self) -> bool {
-        matches!(self.status, FireFlowStatus::AlreadyLow | FireFlowStatus::CutOff)
-    }
-
     /// Takes the present step for the worst.
     fn record(
         &mut self,
@@ -189,8 +178,10 @@ impl Hydrants<'_> {
             node,
             floor_m: network.nodes()[node].elevation_m + steps.criteria.min_pressure_m,
             start_m3s: match hydrant.status {
-                FireFlowStatus::Limited => hydrant.available_m3s,
-                _ => (START_VELOCITY_MS * bore_area_m2(widest_m)).max(LEAST_START_M3S),
+                FireFlowStatus::Unlimited => {
+                    (START_VELOCITY_MS * bore_area_m2(widest_m)).max(LEAST_START_M3S)
+                }
+                _ => hydrant.available_m3s,
             },
             most_m3s: hydrant.available_m3s,
         }
@@ -204,7 +195,7 @@ impl Scenarios for Hydrants<'_> {
         for (index, hydrant) in self.list.iter_mut().enumerate().rev() {
             let node = hydrant.node as usize;
             match steps.base.pressure_m(node) {
-                _ if hydrant.is_final() || hydrant.available_m3s == 0.0 => {}
+                _ if hydrant.available_m3s == 0.0 => {}
                 None => hydrant.record(steps, FireFlowStatus::CutOff, 0.0, None),
                 Some(own_m) if own_m < limit_m || lowest.is_some() => {
                     let low = lowest.map_or(node, |(_, low)| low);
@@ -224,20 +215,22 @@ impl Scenarios for Hydrants<'_> {
             let hydrant = &mut self.list[index as usize];
             let found = match found {
                 AvailableDraw::Unsettled => steps.find_draw_alone(search),
-                settled => Some(settled),
+                settled => Some((settled, true)),
             };
             match found {
                 None => hydrant.record(steps, FireFlowStatus::CutOff, 0.0, None),
-                Some(AvailableDraw::Limited { flow_m3s, node, head_m }) => {
-                    hydrant.record(steps, FireFlowStatus::Limited, flow_m3s, Some(node));
+                Some((AvailableDraw::Limited { flow_m3s, node, head_m }, has_converged)) => {
+                    let status = if has_converged {
+                        FireFlowStatus::Limited
+                    } else {
+                        FireFlowStatus::NotConverged
+                    };
+                    hydrant.record(steps, status, flow_m3s, Some(node));
                     hydrant.residual_pressure_m =
                         head_m - steps.network().nodes()[search.node].elevation_m;
                 }
-                Some(AvailableDraw::Ample) if hydrant.static_pressure_m.is_nan() => {
+                Some((AvailableDraw::Ample, _)) if hydrant.static_pressure_m.is_nan() => {
                     hydrant.record(steps, FireFlowStatus::Unlimited, FireFlow::MOST_M3S, None);
-                }
-                Some(AvailableDraw::Unsettled) if hydrant.failed_after_s == 0 => {
-                    hydrant.failed_after_s = 1 + u64::from(steps.time_s);
                 }
                 Some(_) => {}
             }

@@ -42,7 +42,7 @@ use crate::memory::BlockTooSmall;
 use crate::network::{Network, NetworkError};
 use core::fmt;
 
-/// The bound on the error in any head. The error itself is mostly below a twentieth of it.
+/// The bound on the error in any head. On public models the error itself is at most a third of it.
 const TOLERANCE_M: f64 = 0.01;
 
 /// What a study asks for, and when.

@@ -67,6 +67,11 @@ impl Law {
         }
     }
 
+    /// The resistance, the least slope and the quadratic coefficient.
+    pub(super) fn terms(&self) -> [f64; 3] {
+        [self.resistance, self.least_slope, self.quadratic]
+    }
+
     pub(super) fn minor_loss_m(&self, flow_m3s: f64) -> f64 {
         self.quadratic * flow_m3s * flow_m3s
     }

@@ -1,6 +1,6 @@
 //! A network of plain pipes with another set of sizes in each lane.
 
-use super::newton::{LaneLoss, LaneNewton};
+use super::newton::{LaneLoss, LaneNewton, slot_by_slot};
 use crate::hydraulics::friction::{Law, Laws};
 use crate::hydraulics::{Skeleton, Solver};
 use crate::memory::Arena;
@@ -74,8 +74,10 @@ impl<'m> DesignLanes<'m> {
                 newton.sweep::<true>(
                     Wide::ZERO,
                     draw_m3s,
-                    #[inline(always)]
-                    |slot, flow_m3s| LaneLoss::new((slopes[slot] * flow_m3s, slopes[slot])),
+                    slot_by_slot(
+                        #[inline(always)]
+                        |slot, flow_m3s| LaneLoss::new((slopes[slot] * flow_m3s, slopes[slot])),
+                    ),
                 );
                 let mut is_done = [false; LANES];
                 for _ in 0..MAX_ITERATIONS {
@@ -90,8 +92,12 @@ impl<'m> DesignLanes<'m> {
                     let imbalance_m = newton.sweep::<false>(
                         share,
                         draw_m3s,
-                        #[inline(always)]
-                        |slot, flow| LaneLoss::new(solver.friction().wide_loss(&laws[slot], flow)),
+                        slot_by_slot(
+                            #[inline(always)]
+                            |slot, flow| {
+                                LaneLoss::new(solver.friction().wide_loss(&laws[slot], flow))
+                            },
+                        ),
                     );
                     is_done = lanes(|i| imbalance_m.0[i] <= SHORTFALL_ERROR * short_m.0[i]);
                     if is_done == [true; LANES] {

@@ -125,7 +125,7 @@ impl ScenarioLanes<'_> {
             searches.hydrants[lane] = Route::to(self.newton.skeleton, given[lane].node);
             self.add_draw_m3s(lane, given[lane].node, searches.draws_m3s[lane]);
         }
-        self.begin(solver);
+        self.begin(solver, tolerance_m);
         while active != LaneSet::NONE && self.newton.iterations < MAX_ITERATIONS {
             let mut unbalanced_m = self.solve_step(active);
             self.move_heads(active);

@@ -181,11 +181,6 @@ impl<'m> Feeds<'m> {
         self.outages[link] |= LaneSet::of(lane);
     }
 
-    /// Whether the loss of a link alone leaves some junction without water.
-    pub(super) fn is_vital(&self, link: usize) -> bool {
-        self.is_vital[link]
-    }
-
     /// Finds what the outages cut off.
     pub(super) fn search(&mut self) {
         if self.suspect == LaneSet::NONE {

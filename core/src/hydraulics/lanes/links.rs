@@ -1,6 +1,7 @@
 //! The links of a base state, and the ways in which a lane's may differ from them.
 
 use super::newton::{LaneLoss, STRAIGHT_M};
+use super::rough;
 use super::switches::Switches;
 use crate::hydraulics::friction::{CLOSED_SLOPE, Law, Laws, Loss};
 use crate::hydraulics::links::Mode;
@@ -8,6 +9,10 @@ use crate::hydraulics::{Skeleton, Solver};
 use crate::memory::Arena;
 use crate::simd::{LANES, LaneSet, Wide};
 use bytemuck::{Pod, Zeroable};
+
+/// The least gradient of a first step, as a share of the one at a typical speed. Of the shares from
+/// 0.02 to 2, those near this took the fewest iterations on public models.
+const START_SHARE: f64 = 0.15;
 
 /// A slot in the base state.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -47,6 +52,8 @@ pub(super) struct LaneLinks<'m> {
     base_exceptions: &'m mut [Exceptions],
     pub(super) exceptions: &'m mut [Exceptions],
     pub(super) switches: Switches<'m>,
+    /// Whether the losses along the edges are taken in single precision.
+    pub(super) is_rough: bool,
 }
 
 impl<'m> LaneLinks<'m> {
@@ -58,6 +65,7 @@ impl<'m> LaneLinks<'m> {
             base_exceptions: arena.take(slots),
             exceptions: arena.take(slots),
             switches: Switches::layout(arena, skeleton),
+            is_rough: false,
         }
     }
 
@@ -71,7 +79,8 @@ impl<'m> LaneLinks<'m> {
                 law: solver.newton.law(slot),
                 flow_m3s: state.flows_m3s[slot],
                 loss_m: state.losses_m[slot],
-                start_gradient: state.gradients[slot].max(solver.typical_loss(link).gradient),
+                start_gradient: state.gradients[slot]
+                    .max(START_SHARE * solver.typical_loss(link).gradient),
             };
             self.base_exceptions[slot] = Exceptions {
                 device: 0,
@@ -105,12 +114,70 @@ impl<'m> LaneLinks<'m> {
     /// A slot's loss at a flow in each lane.
     #[inline(always)]
     pub(super) fn loss(&self, solver: &Solver, slot: usize, flow_m3s: Wide) -> LaneLoss {
-        let (law, mut laws) = (self.base[slot].law, Laws::zeroed());
-        for lane in 0..LANES {
-            laws.set(lane, law);
+        let mut loss = plain_loss(solver, &self.base[slot].law, flow_m3s);
+        if self.exceptions[slot].any() {
+            self.except(solver, slot, &flow_m3s, &mut loss);
         }
-        let plain = LaneLoss::new(solver.friction().wide_loss(&laws, flow_m3s));
-        if self.exceptions[slot].any() { self.except(solver, slot, flow_m3s, plain) } else { plain }
+        loss
+    }
+
+    /// Writes the losses of some slots from `first` on.
+    #[inline(always)]
+    pub(super) fn losses(
+        &self,
+        solver: &Solver,
+        first: usize,
+        flows_m3s: &[Wide],
+        losses: &mut [LaneLoss],
+    ) {
+        let slots = self.base[first..].iter().zip(&self.exceptions[first..]).zip(first..);
+        let pipes = losses.iter_mut().zip(flows_m3s).zip(slots);
+        // The call in each loop keeps the compiler from vectorising across the slots.
+        if self.is_rough {
+            let powers = rough::powers(flows_m3s);
+            for (((loss, flow_m3s), ((base, own), slot)), power) in pipes.zip(&powers) {
+                *loss = rough::loss(&base.law, *flow_m3s, power);
+                if own.any() {
+                    self.except(solver, slot, flow_m3s, loss);
+                }
+            }
+        } else {
+            for ((loss, flow_m3s), ((base, own), slot)) in pipes {
+                *loss = plain_loss(solver, &base.law, *flow_m3s);
+                if own.any() {
+                    self.except(solver, slot, flow_m3s, loss);
+                }
+            }
+        }
+    }
+
+    /// As [`LaneLinks::losses`], on straight lines through the pipes' losses in the base state.
+    #[inline(always)]
+    pub(super) fn start_losses(
+        &self,
+        solver: &Solver,
+        first: usize,
+        flows_m3s: &[Wide],
+        losses: &mut [LaneLoss],
+    ) {
+        let slots = self.base[first..].iter().zip(&self.exceptions[first..]).zip(first..);
+        for ((loss, flow_m3s), ((base, own), slot)) in losses.iter_mut().zip(flows_m3s).zip(slots) {
+            let (gradient, change_m3s) =
+                (Wide::splat(base.start_gradient), *flow_m3s - Wide::splat(base.flow_m3s));
+            (loss.head_m, loss.gradient) =
+                (Wide::splat(base.loss_m) + gradient * change_m3s, gradient);
+            if own.any() {
+                self.except_at_start(solver, slot, flow_m3s, loss);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn except_at_start(&self, solver: &Solver, slot: usize, flow_m3s: &Wide, loss: &mut LaneLoss) {
+        match self.exceptions[slot] {
+            Exceptions { device: 0, closed, .. } => close(closed, *flow_m3s, loss),
+            _ => *loss = self.loss(solver, slot, *flow_m3s),
+        }
     }
 
     /// A pipe's loss at a flow in one lane, bit for bit what [`LaneLinks::loss`] gives.
@@ -123,7 +190,7 @@ impl<'m> LaneLinks<'m> {
     ) -> Loss {
         let own = self.exceptions[slot];
         if own.closed.has(lane) {
-            Loss { head_m: CLOSED_SLOPE * flow_m3s, gradient: CLOSED_SLOPE }
+            closed_loss(flow_m3s)
         } else if own.is_paired != 0 {
             let link = self.skeleton.slot_links[slot] as usize;
             let [first, second] = solver.pair_laws(link, own.halved.has(lane));
@@ -133,49 +200,39 @@ impl<'m> LaneLinks<'m> {
         }
     }
 
-    /// A straight line through a slot's loss in the base state.
-    #[inline(always)]
-    pub(super) fn start_loss(&self, solver: &Solver, slot: usize, flow_m3s: Wide) -> LaneLoss {
-        if self.exceptions[slot].device != 0 {
-            return self.loss(solver, slot, flow_m3s);
-        }
-        let base = &self.base[slot];
-        let gradient = Wide::splat(base.start_gradient);
-        let head_m = Wide::splat(base.loss_m) + gradient * (flow_m3s - Wide::splat(base.flow_m3s));
-        let line = LaneLoss::new((head_m, gradient));
-        let closed = self.exceptions[slot].closed;
-        if closed == LaneSet::NONE { line } else { close(closed, flow_m3s, line) }
-    }
-
-    #[inline(always)]
-    fn except(&self, solver: &Solver, slot: usize, flow_m3s: Wide, plain: LaneLoss) -> LaneLoss {
-        let own = self.exceptions[slot];
-        let mut loss = plain;
-        if own.device != 0 {
-            loss = self.switches.device_loss(own.device as usize - 1, flow_m3s, plain);
-        } else if own.is_paired != 0 {
-            loss = self.pair_loss(solver, slot, flow_m3s);
-        }
-        close(own.closed, flow_m3s, loss)
-    }
-
+    /// Corrects the loss that a slot's own law gives.
     #[inline(never)]
-    fn pair_loss(&self, solver: &Solver, slot: usize, flow_m3s: Wide) -> LaneLoss {
-        let (mut heads_m, mut gradients) = (Wide::zeroed(), Wide::zeroed());
-        for lane in 0..LANES {
-            let loss = self.lane_loss(solver, slot, lane, flow_m3s.0[lane]);
-            (heads_m.0[lane], gradients.0[lane]) = (loss.head_m, loss.gradient);
+    fn except(&self, solver: &Solver, slot: usize, &flow_m3s: &Wide, loss: &mut LaneLoss) {
+        let own = self.exceptions[slot];
+        if own.device != 0 {
+            self.switches.device_loss(own.device as usize - 1, flow_m3s, loss);
+        } else if own.is_paired != 0 {
+            for lane in 0..LANES {
+                let pair = self.lane_loss(solver, slot, lane, flow_m3s.0[lane]);
+                loss.set(lane, pair, pair.head_m.abs());
+            }
         }
-        LaneLoss::new((heads_m, gradients))
+        close(own.closed, flow_m3s, loss);
     }
+}
+
+#[inline(always)]
+fn plain_loss(solver: &Solver, law: &Law, flow_m3s: Wide) -> LaneLoss {
+    let mut laws = Laws::zeroed();
+    for lane in 0..LANES {
+        laws.set(lane, *law);
+    }
+    LaneLoss::new(solver.friction().wide_loss(&laws, flow_m3s))
 }
 
 /// Gives some lanes the law of a closed link.
 #[inline(always)]
-fn close(closed: LaneSet, flow_m3s: Wide, open: LaneLoss) -> LaneLoss {
-    LaneLoss {
-        head_m: closed.select(Wide::splat(CLOSED_SLOPE) * flow_m3s, open.head_m),
-        gradient: closed.select(Wide::splat(CLOSED_SLOPE), open.gradient),
-        size_m: closed.select(Wide::splat(STRAIGHT_M), open.size_m),
+fn close(closed: LaneSet, flow_m3s: Wide, loss: &mut LaneLoss) {
+    for lane in closed.iter() {
+        loss.set(lane, closed_loss(flow_m3s.0[lane]), STRAIGHT_M);
     }
+}
+
+fn closed_loss(flow_m3s: f64) -> Loss {
+    Loss { head_m: CLOSED_SLOPE * flow_m3s, gradient: CLOSED_SLOPE }
 }

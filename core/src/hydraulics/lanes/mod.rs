@@ -5,7 +5,7 @@
 //! another's, even in its last digit. A lane that does not settle is left to a
 //! [`Solver`](super::Solver).
 
-#![allow(dead_code)]
+#![cfg_attr(not(feature = "scenarios"), allow(dead_code))]
 
 mod base;
 mod designs;
@@ -14,6 +14,7 @@ mod feeds;
 mod links;
 mod newton;
 mod response;
+mod rough;
 mod scenarios;
 mod switches;
 

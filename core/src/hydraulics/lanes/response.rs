@@ -35,10 +35,11 @@ impl<'m> LaneResponse<'m> {
                     Wide::ZERO,
                     |_| Wide::ZERO,
                     #[inline(always)]
-                    |slot, flow_m3s| {
-                        let loss = links.loss(solver, slot, flow_m3s);
-                        self.gradients[slot] = loss.gradient;
-                        loss
+                    |first, flows_m3s, losses| {
+                        links.losses(solver, first, flows_m3s, losses);
+                        for (gradient, loss) in self.gradients[first..].iter_mut().zip(losses) {
+                            *gradient = loss.gradient;
+                        }
                     },
                 );
                 links.switches.tie(&mut newton.factor);

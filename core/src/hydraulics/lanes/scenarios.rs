@@ -7,6 +7,7 @@ use super::switches::Side;
 use crate::hydraulics::outlets::Outlet;
 use crate::hydraulics::{SCENARIOS, Skeleton, Solver};
 use crate::memory::{Arena, List};
+use crate::network::HeadLossFormula;
 use crate::simd::{IS_SMALL_DEVICE, LANES, LaneSet, Real, Wide, lanes, vectorised};
 use bytemuck::{Pod, Zeroable};
 
@@ -18,6 +19,9 @@ const SETTLED_M: f64 = 0.01;
 /// The error that a step may leave for each metre that it moves a head: its rounding, times the
 /// conductance of a short and wide pipe, puts the flows out of balance.
 const ROUNDING_PER_LEAP: f64 = 1e-7;
+
+/// The tolerance from which six digits of each loss are enough.
+const ROUGH_M: f64 = 1e-3;
 
 /// A node with a least head.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -127,11 +131,6 @@ impl<'m> ScenarioLanes<'m> {
         }
     }
 
-    /// Whether the loss of a link alone leaves some junction without water.
-    pub(crate) fn cuts_off(&self, link: usize) -> bool {
-        self.feeds.is_vital(link)
-    }
-
     /// Solves every lane to within `tolerance_m`, and says which have settled. The solver must be as
     /// it was for [`ScenarioLanes::set_base`].
     pub(crate) fn solve(&mut self, solver: &Solver, tolerance_m: f64) -> [bool; LANES] {
@@ -149,7 +148,7 @@ impl<'m> ScenarioLanes<'m> {
         // A control on a junction may yet act at the true heads, and change them all.
         let may_stop_early = LaneSet::such_that(|i| ample_m[i] < f64::INFINITY)
             & if solver.has_pressure_controls() { LaneSet::NONE } else { LaneSet::ALL };
-        self.begin(solver);
+        self.begin(solver, tolerance_m);
         let (mut active, mut settled) = (LaneSet::ALL, LaneSet::NONE);
         while active != LaneSet::NONE && self.newton.iterations < MAX_ITERATIONS {
             let unbalanced_m = self.solve_step(active);
@@ -188,7 +187,9 @@ impl<'m> ScenarioLanes<'m> {
     }
 
     /// Sheds what is cut off, has the flows carry the draws, and assembles the first step.
-    pub(super) fn begin(&mut self, solver: &Solver) {
+    pub(super) fn begin(&mut self, solver: &Solver, tolerance_m: f64) {
+        let formula = solver.network().options().head_loss;
+        self.links.is_rough = formula == HeadLossFormula::HazenWilliams && tolerance_m >= ROUGH_M;
         let skeleton = self.newton.skeleton;
         self.feeds.search();
         self.errors_m = Wide::splat(UNBALANCED_M);
@@ -237,7 +238,7 @@ impl<'m> ScenarioLanes<'m> {
                     #[inline(always)]
                     |row| draws_m3s[row],
                     #[inline(always)]
-                    |slot, flow_m3s| links.start_loss(solver, slot, flow_m3s),
+                    |first, flows_m3s, losses| links.start_losses(solver, first, flows_m3s, losses),
                 );
                 links.switches.tie(&mut newton.factor);
             },
@@ -288,7 +289,7 @@ impl<'m> ScenarioLanes<'m> {
                     #[inline(always)]
                     |row| draws_m3s[row],
                     #[inline(always)]
-                    |slot, flow_m3s| links.loss(solver, slot, flow_m3s),
+                    |first, flows_m3s, losses| links.losses(solver, first, flows_m3s, losses),
                 );
                 links.switches.tie(&mut newton.factor);
                 let rounding_m = Wide::splat(ROUNDING_PER_LEAP) * self.leap_m;
@@ -333,7 +334,7 @@ impl<'m> ScenarioLanes<'m> {
     }
 
     /// A link's flows, positive from its first node to its second.
-    #[inline(always)]
+    #[cfg(test)]
     pub(crate) fn flows_m3s(&self, link: usize) -> [f64; LANES] {
         let link_slot = self.newton.skeleton.link_slots[link];
         let (slot, direction) =

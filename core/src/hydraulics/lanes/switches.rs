@@ -141,12 +141,11 @@ impl<'m> Switches<'m> {
         Some(device)
     }
 
-    /// The loss of a pump or valve, given the one that the law of its slot has.
-    #[inline(never)]
-    pub(super) fn device_loss(&self, index: usize, flow_m3s: Wide, plain: LaneLoss) -> LaneLoss {
-        let (switch, mut loss) = (&self.list[index], plain);
+    /// Corrects the loss that the law of its slot gives a pump or valve.
+    pub(super) fn device_loss(&self, index: usize, flow_m3s: Wide, loss: &mut LaneLoss) {
+        let switch = &self.list[index];
         for (lane, device) in self.devices[index * LANES..][..LANES].iter().enumerate() {
-            let mut own = Loss { head_m: plain.head_m.0[lane], gradient: plain.gradient.0[lane] };
+            let mut own = Loss { head_m: loss.head_m.0[lane], gradient: loss.gradient.0[lane] };
             if switch.holding.has(lane) {
                 own = Loss { head_m: switch.drop_m.0[lane], gradient: HOLDING_SLOPE };
             } else if device.regime == Regime::Plain {
@@ -154,10 +153,8 @@ impl<'m> Switches<'m> {
             } else {
                 own = device.loss(self.skeleton.network, flow_m3s.0[lane], own);
             }
-            (loss.head_m.0[lane], loss.gradient.0[lane]) = (own.head_m, own.gradient);
-            loss.size_m.0[lane] = STRAIGHT_M;
+            loss.set(lane, own, STRAIGHT_M);
         }
-        loss
     }
 
     fn holders(&mut self) -> impl Iterator<Item = &mut Switch> {
@@ -359,10 +356,10 @@ impl LaneLinks<'_> {
             strained |= !switch.isolated
                 & LaneSet::such_that(|lane| {
                     let device = &self.switches.devices[index * LANES + lane];
-                    let has_power = switch.is_device != 0 && device.regime == Regime::ConstantPower;
                     self.switches.modes[index * LANES + lane] == Mode::Forced
                         || newton.losses_m[slot].0[lane].abs() > STARVED_DROP_M
-                        || (has_power && newton.flows_m3s[slot].0[lane] < 2.0 * device.stall_m3s())
+                        || (switch.is_device != 0
+                            && device.may_have_stalled(newton.flows_m3s[slot].0[lane]))
                 });
         }
         strained

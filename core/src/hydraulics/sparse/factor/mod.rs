@@ -100,8 +100,8 @@ impl<'m, T: Real> Factor<'m, T> {
             let entries = self.column(column);
             let length = entries.len();
             // A constant length unrolls the loops for the columns that most networks consist of. With
-            // a number in each lane, the arithmetic hides the loops anyway.
-            let unrolls = !IS_SMALL_DEVICE && size_of::<T>() == size_of::<f64>();
+            // a number in each lane, the arithmetic hides the loops of all but the shortest.
+            let unrolls = !IS_SMALL_DEVICE && (length <= 4 || size_of::<T>() == size_of::<f64>());
             match length {
                 1 if unrolls => self.eliminate_column(column, entries.start, 1, listed),
                 2 if unrolls => self.eliminate_column(column, entries.start, 2, listed),
