@@ -1,5 +1,6 @@
 //! The `hydrogen` command.
 
+mod analysis_flags;
 mod commands;
 mod console;
 mod design_outputs;

@@ -3,9 +3,11 @@
 mod campaign;
 mod convert;
 mod evaluate;
+mod fireflow;
 mod generate;
 mod library;
 mod optimize;
+mod outages;
 mod pareto;
 mod plot;
 mod solve;
@@ -16,6 +18,8 @@ use hydrogen_study::Result;
 #[derive(clap::Subcommand)]
 pub enum Command {
     Solve(solve::Arguments),
+    Fireflow(fireflow::Arguments),
+    Outages(outages::Arguments),
     Optimize(optimize::Arguments),
     Pareto(pareto::Arguments),
     Evaluate(evaluate::Arguments),
@@ -31,6 +35,8 @@ impl Command {
     pub fn run(&self) -> Result {
         match self {
             Self::Solve(arguments) => solve::run(arguments),
+            Self::Fireflow(arguments) => fireflow::run(arguments),
+            Self::Outages(arguments) => outages::run(arguments),
             Self::Optimize(arguments) => optimize::run(arguments),
             Self::Pareto(arguments) => pareto::run(arguments),
             Self::Evaluate(arguments) => evaluate::run(arguments),

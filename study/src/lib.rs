@@ -36,6 +36,9 @@ pub mod threads;
 pub mod units;
 
 pub use analyses::energy::{EnergyUse, PumpUse};
+pub use analyses::fire_flow::{FireFlowStudy, HydrantResult};
+pub use analyses::outages::OutageStudy;
+pub use analyses::scenarios::AnalysisOptions;
 pub use analyses::simulation::{LinkResult, NodeResult, Period, Simulation};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use files::Source;
