@@ -40,7 +40,7 @@ impl<'m> Dominance<'m> {
         // Neither of two different orders is milder than the other.
         let severities = loads.chain(base.orders().flat_map(|order| [order, -order]));
         own.iter_mut().zip(severities).for_each(|(own, severity)| *own = severity);
-        let mut studied = kept.chunks_exact(self.length).take(self.studied);
+        let mut studied = kept.chunks_exact(self.length.max(1)).take(self.studied);
         if studied.any(|other| own.iter().zip(other).all(|(own, other)| own <= other)) {
             return false;
         }
