@@ -16,6 +16,7 @@ mod newton;
 mod response;
 mod rough;
 mod scenarios;
+mod statuses;
 mod switches;
 
 pub(crate) use designs::DesignLanes;
