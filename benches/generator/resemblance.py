@@ -63,7 +63,7 @@ def main() -> None:
     }
     rows = [
         ranges(f"`{cluster}`", [generated(bench, cluster, seed) for seed in SEEDS])
-        for cluster in ("rural:900", "urban:900", "dense:900")
+        for cluster in ("streets:900", "rural:900", "urban:900", "dense:900")
     ]
     rows += [ranges(name, [measure(bench, it) for it in files]) for name, files in real.items()]
     header = ["networks", *(heading for heading, _, _ in COLUMNS)]

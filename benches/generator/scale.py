@@ -31,6 +31,12 @@ def generate(bench: Bench, kind: str, nodes: int, repeats: int) -> Row:
     return row
 
 
+def look_alike(bench: Bench, nodes: int, repeats: int) -> Row:
+    original, made = bench.folder / "city.inp", bench.folder / "like.inp"
+    bench.hydrogen("generate", "--cluster", f"urban:{nodes}", "--tanks", 4, "-o", original)
+    return best_run(bench, repeats, "generate", "--like", original, "-o", made)
+
+
 def inspect(bench: Bench, task: str, nodes: int, repeats: int) -> Row:
     network, picture = bench.folder / "city.inp", bench.folder / "city.svg"
     bench.hydrogen("generate", "--cluster", f"urban:{nodes}", "-o", network)
@@ -63,6 +69,14 @@ def main() -> None:
         rows.append([kind, *growth(small, large), f"{large['peak_mb']:.0f}", verdict])
     header = ["type", *(f"{nodes:,} nodes (s)" for nodes in NODES), "ratio", "peak MB"]
     harness.print_table("generate", [*header, "under 1 s, 15x and 1 GB"], rows)
+
+    streets = bench.measure({"kind": "streets", "nodes": 100_000} | repeats, generate)
+    like = bench.measure({"nodes": 10_000} | repeats, look_alike)
+    rows = [
+        [name, f"{run['seconds']:.2f}", f"{run['peak_mb']:.0f}", yes_or_no(run["seconds"] < limit)]
+        for name, run, limit in [("streets:100000", streets, 2), ("like, 10,000 nodes", like, 10)]
+    ]
+    harness.print_table("towns", ["network", "seconds", "peak MB", "under 2 s and 10 s"], rows)
 
     rows = []
     for task in ("stats", "plot", "plot, coloured", "plot, without coordinates"):

@@ -4,6 +4,7 @@ use super::generate::generate_into;
 use crate::console::print;
 use hydrogen_core::generate::library;
 use hydrogen_core::sizing::Catalogue;
+use hydrogen_study::generate::{BEST_KNOWN, SetInstance};
 use hydrogen_study::text::tidy;
 use hydrogen_study::{Result, files};
 use std::path::PathBuf;
@@ -17,9 +18,18 @@ elevations and demands are new, so costs cannot be compared with the table's.
 N-T-K is replicate K with N junctions of type T: 1 rural, 2 dense, 3 urban. The task is to size
 every pipe for a pressure of 30 m. catalogue.csv is the built-in catalogue, whose prices are
 illustrative.
+
+The folders hold towns of streets for the problems that the paper leaves open: day has pumps and
+tanks, fire a fire at each consumer, and reinforcement aged pipes and a grown demand. Each network
+has its problem file, as in:
+
+    hydrogen optimize fire/fire-100-1.inp --problem fire/fire-100-1.toml
+
+best-known.csv has the least cost that we have found for each instance, and the search that did.
 ";
 
-/// Write the 155 instances of the paper's library, regenerated, with a catalogue
+/// Write the paper's 155 instances, regenerated, three sets of harder problems, and the best costs
+/// known
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The folder to write to; it is made if need be
@@ -36,6 +46,16 @@ pub fn run(Arguments { output, format }: &Arguments) -> Result {
     for instance in library() {
         generate_into(&output.join(format!("{instance}.{format}")), &instance.parameters())?;
     }
+    for instance in SetInstance::all() {
+        let folder = output.join(instance.set());
+        std::fs::create_dir_all(&folder).map_err(|error| files::cannot_write(&folder, &error))?;
+        generate_into(&folder.join(format!("{instance}.{format}")), &instance.parameters())?;
+        let problem = instance.problem_file();
+        files::save(&folder.join(format!("{instance}.toml")), |out| {
+            out.write_all(problem.as_bytes())
+        })?;
+    }
+    files::save(&output.join("best-known.csv"), |out| out.write_all(BEST_KNOWN.as_bytes()))?;
     files::save(&output.join("catalogue.csv"), |out| {
         writeln!(out, "diameter_mm,roughness,cost_per_m")?;
         Catalogue::built_in().sizes().try_for_each(|(_, pipe)| {
@@ -43,6 +63,12 @@ pub fn run(Arguments { output, format }: &Arguments) -> Result {
         })
     })?;
     files::save(&output.join("README.txt"), |out| out.write_all(NOTICE.as_bytes()))?;
-    let count = library().count();
-    print(|out| write!(out, "{}: {count} networks\n\n{NOTICE}", output.display()))
+    let (count, more) = (library().count(), SetInstance::all().count());
+    print(|out| {
+        write!(
+            out,
+            "{}: {count} networks, and {more} more in three sets\n\n{NOTICE}",
+            output.display()
+        )
+    })
 }

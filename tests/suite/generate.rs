@@ -1,5 +1,8 @@
 //! `generate`, `library` and `stats`.
 
+mod sets;
+mod towns;
+
 use crate::support::{Scratch, project, python};
 use serde_json::Value;
 use std::ffi::OsStr;

@@ -1,8 +1,10 @@
 //! Artificial networks, from the core's [`Parameters`] or from a [`Recipe`].
 
 mod recipe;
+mod sets;
 
 pub use recipe::{Recipe, cluster_type};
+pub use sets::{BEST_KNOWN, SetInstance};
 
 use crate::error::{Error, Result, Warning};
 use crate::files::{Source, block};

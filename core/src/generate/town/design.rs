@@ -8,12 +8,14 @@ use super::zones::is_booster;
 use crate::generate::Parameters;
 use crate::generate::mains::gradient;
 use crate::memory::Arena;
-use crate::network::{Link, LinkKind, bore_area_m2};
+use crate::network::{LinkKind, bore_area_m2};
 use crate::random::Random;
 use bytemuck::{Pod, Zeroable};
 
 /// The sizes that a utility stocks above its least.
 const SIZES_M: [f64; 10] = [0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 1.0, 1.5, 2.0, 3.0];
+/// Of the Hazen-Williams formula.
+const FLOW_EXPONENT: f64 = 1.852;
 const MAX_VELOCITY_MS: f64 = 1.2;
 const MAX_GRADIENT: f64 = 0.004;
 /// The head that the longest path may lose at the peak.
@@ -39,6 +41,8 @@ pub(super) struct Duty {
     pub(super) through_m3s: f64,
     /// What the tanks at and beyond it take and give.
     tanks_m3s: f64,
+    /// What its feed loses at the peak.
+    loss_m: f64,
     /// The head that it needs at the peak, for itself and for all that it feeds.
     need_m: f64,
     /// The head that it gets at the peak, and at the mean demand.
@@ -155,7 +159,8 @@ impl<'m> Design<'m> {
                 let by_loss = max_gradient / gradient(1.0, size_m, parameters.roughness);
                 (
                     size_m,
-                    libm::pow(by_loss, 1.0 / 1.852).min(MAX_VELOCITY_MS * bore_area_m2(size_m)),
+                    libm::pow(by_loss, 1.0 / FLOW_EXPONENT)
+                        .min(MAX_VELOCITY_MS * bore_area_m2(size_m)),
                 )
             })
             .collect();
@@ -185,17 +190,20 @@ impl<'m> Design<'m> {
         }
     }
 
-    /// The loss on the way into a node, at a multiple of the base demands.
-    fn loss_m(&self, link: &Link, node: usize, factor: f64) -> f64 {
-        let flow_m3s = factor * self.duties[node].through_m3s;
-        match link.kind {
-            LinkKind::Pipe => link.length_m * gradient(flow_m3s, link.diameter_m, link.roughness),
-            _ => 0.0,
+    /// Sets the loss on the way into each node.
+    fn find_losses(&mut self, system: &System) {
+        for (duty, place) in self.duties.iter_mut().zip(system.places.iter()) {
+            let feed = place.feed.get().map(|link| &system.layout.links[link]);
+            if let Some(pipe) = feed.filter(|link| link.kind == LinkKind::Pipe) {
+                let flow_m3s = self.peak_factor * duty.through_m3s;
+                duty.loss_m = pipe.length_m * gradient(flow_m3s, pipe.diameter_m, pipe.roughness);
+            }
         }
     }
 
     /// Raises each zone's head until all its junctions, and the zones below it, have `pressure_m`.
     fn raise_zones(&mut self, system: &System, pressure_m: f64) {
+        self.find_losses(system);
         for (duty, place) in self.duties.iter_mut().zip(system.places.iter()) {
             duty.need_m = place.ground_m + pressure_m;
         }
@@ -211,7 +219,7 @@ impl<'m> Design<'m> {
             };
             let link = &system.layout.links[index];
             let valve_m = if link.kind == LinkKind::Prv { VALVE_LOSS_M } else { 0.0 };
-            let above_m = need_m + valve_m + self.loss_m(link, node, self.peak_factor);
+            let above_m = need_m + valve_m + self.duties[node].loss_m;
             self.duties[inlet].need_m = self.duties[inlet].need_m.max(above_m);
         }
     }
@@ -221,6 +229,7 @@ impl<'m> Design<'m> {
         // A pump with a one-point curve gives (4 - (q / duty)^2) / 3 of its lift.
         let load = self.mean_factor / self.peak_factor.max(f64::MIN_POSITIVE);
         let rise_at_mean = (1.0 - load * load) / 3.0;
+        let loss_at_mean = libm::pow(load, FLOW_EXPONENT);
         let mut greatest_loss_m = 0.0_f64;
         for place in 0..system.order.len() {
             let node = system.order[place] as usize;
@@ -238,11 +247,8 @@ impl<'m> Design<'m> {
                         link.setting = libm::ceil(zone.head_m - system.places[node].ground_m);
                         [peak_head_m, mean_head_m].map(|head_m| head_m.min(zone.head_m))
                     } else {
-                        let loss_m = |factor| self.loss_m(link, node, factor);
-                        [
-                            peak_head_m - loss_m(self.peak_factor),
-                            mean_head_m - loss_m(self.mean_factor),
-                        ]
+                        let loss_m = self.duties[node].loss_m;
+                        [peak_head_m - loss_m, mean_head_m - loss_at_mean * loss_m]
                     }
                 }
             };

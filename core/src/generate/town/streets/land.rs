@@ -24,6 +24,8 @@ const STREETS_PER_BEND: f64 = 5.0;
 struct Quarter {
     centre: [f64; 2],
     radius: f64,
+    /// How fast remoteness rises away from it.
+    steepness: f64,
 }
 
 /// Slides the plane sideways along a sine wave. It is one to one, so it makes no streets cross.
@@ -47,15 +49,15 @@ impl Land {
     /// `sprawl` is 0 for a compact town. Each unit more makes it e times as long.
     pub(super) fn draw(streets: usize, sprawl: f64, random: &mut Random) -> Self {
         let mut quarters = heapless::Vec::new();
-        let mut next = Quarter { centre: [0.0; 2], radius: 1.0 };
+        let mut next = Quarter { centre: [0.0; 2], radius: 1.0, steepness: 1.0 };
         let count = (LEAST_QUARTERS + streets / STREETS_PER_QUARTER).min(MOST_QUARTERS);
         let separation = 0.55 + 0.6 * sprawl.clamp(0.0, 0.7);
         while quarters.len() < count && quarters.push(next).is_ok() {
             let parent: Quarter = quarters[random.below(quarters.len())];
             let radius = random.between(0.25, 0.65);
             let reach = (parent.radius + radius) * separation * random.between(0.85, 1.25);
-            next =
-                Quarter { centre: polar(parent.centre, reach, random.between(0.0, TAU)), radius };
+            let centre = polar(parent.centre, reach, random.between(0.0, TAU));
+            next = Quarter { centre, radius, steepness: 1.0 / libm::sqrt(radius) };
         }
 
         let stretch = libm::exp(sprawl.max(0.0));
@@ -84,9 +86,10 @@ impl Land {
 
     /// 0 at the town's centre and 1 on its outline, for the nearest place within `slack` of a point.
     pub(super) fn remoteness(&self, [x, y]: [f64; 2], slack: f64) -> f64 {
+        let point = [x / self.stretch, y];
         let of_quarter = |quarter: &Quarter| {
-            let outside = distance([x / self.stretch, y], quarter.centre) - quarter.radius;
-            1.0 + (outside - slack).max(-quarter.radius) / libm::sqrt(quarter.radius)
+            let outside = distance(point, quarter.centre) - quarter.radius;
+            1.0 + (outside - slack).max(-quarter.radius) * quarter.steepness
         };
         self.quarters.iter().map(of_quarter).fold(f64::MAX, f64::min)
     }
