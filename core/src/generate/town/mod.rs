@@ -6,7 +6,7 @@
 //! | 2. ground, sources and demands | `siting` |
 //! | 3. pumps and pressure zones | `zones` |
 //! | 4. diameters, heads and age | `design`, `ageing` |
-//! | 5. the network | `assemble`, `recipe` |
+//! | 5. the network | `assemble` |
 
 mod ageing;
 mod assemble;
@@ -14,7 +14,6 @@ mod character;
 mod design;
 mod fit;
 mod layout;
-pub(super) mod recipe;
 mod settings;
 mod settlements;
 mod siting;

@@ -51,12 +51,12 @@ impl Town {
 }
 
 impl Cluster {
-    pub(super) fn dead_end_share(&self) -> f64 {
+    pub(in crate::generate) fn dead_end_share(&self) -> f64 {
         self.dead_ends.unwrap_or(DEAD_ENDS)
     }
 
     /// The median to scale the streets to, unless a radius does that.
-    pub(super) fn median_pipe_m(&self) -> Option<f64> {
+    pub(in crate::generate) fn median_pipe_m(&self) -> Option<f64> {
         self.max_radius_m.is_none().then(|| self.pipe_length_m.unwrap_or(PIPE_LENGTH_M))
     }
 

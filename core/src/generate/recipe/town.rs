@@ -1,11 +1,10 @@
 //! The parts of a recipe that only a town has.
 
-use super::Character;
-use crate::generate::recipe::{Real, Sink};
-use crate::generate::{Cluster, Parameters, Users};
+use super::{Real, Sink};
+use crate::generate::{Character, Cluster, Parameters, Users};
 use core::fmt::{self, Write};
 
-pub(in crate::generate) fn write_town(out: &mut Sink, parameters: &Parameters) -> fmt::Result {
+pub(super) fn write_town(out: &mut Sink, parameters: &Parameters) -> fmt::Result {
     let town = &parameters.town;
     for (name, value) in [
         ("population", town.population),
@@ -59,7 +58,7 @@ fn write_character(out: &mut Sink, character: &Character) -> fmt::Result {
 }
 
 /// The keys that give a `streets` cluster its extent and its dead ends.
-pub(in crate::generate) fn streets_keys(cluster: &Cluster) -> [(&'static str, Option<f64>); 4] {
+pub(super) fn streets_keys(cluster: &Cluster) -> [(&'static str, Option<f64>); 4] {
     [
         ("max_radius_m", cluster.max_radius_m),
         ("pipe_length_m", cluster.median_pipe_m()),

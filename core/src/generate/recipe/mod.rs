@@ -2,11 +2,14 @@
 //!
 //! No line starts with `[` or holds a `;`, which EPANET would take for a section or a comment.
 
+#[cfg(feature = "towns")]
+mod town;
+
 use super::{Category, Cluster, Generator, Parameters, Users};
 use core::fmt::{self, Write};
 
 /// Counts text, and stores as much of it as fits.
-pub(super) struct Sink<'a> {
+struct Sink<'a> {
     buffer: &'a mut [u8],
     len: usize,
 }
@@ -22,7 +25,7 @@ impl Write for Sink<'_> {
 }
 
 /// A number in the fewest digits that read back as it. `core` takes 3.5 KB of stack to write one.
-pub(super) struct Real(pub(super) f64);
+struct Real(f64);
 
 impl fmt::Debug for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -53,7 +56,7 @@ fn write_parameters(out: &mut Sink, generator: &Generator) -> fmt::Result {
         ] {
             writeln!(out, "{name} = {:?}", Real(value))?;
         }
-        return super::town::recipe::write_town(out, parameters);
+        return town::write_town(out, parameters);
     }
     for (name, count) in [
         ("seed", parameters.seed),
@@ -83,7 +86,7 @@ fn write_parameters(out: &mut Sink, generator: &Generator) -> fmt::Result {
 fn write_demands(out: &mut Sink, parameters: &Parameters) -> fmt::Result {
     #[cfg(feature = "towns")]
     if parameters.is_town() {
-        return super::town::recipe::write_town(out, parameters);
+        return town::write_town(out, parameters);
     }
     writeln!(out, "demand_rule = \"{}\"", parameters.demand_rule.name())?;
     for (category, share) in Category::ALL.into_iter().zip(parameters.shares()) {
@@ -119,7 +122,7 @@ fn write_cluster(out: &mut Sink, cluster: &Cluster) -> fmt::Result {
     ];
     #[cfg(feature = "towns")]
     let keys = match cluster.kind {
-        super::ClusterType::Streets => super::town::recipe::streets_keys(cluster),
+        super::ClusterType::Streets => town::streets_keys(cluster),
         _ => keys,
     };
     for (name, value) in keys {
