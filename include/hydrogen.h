@@ -1142,6 +1142,11 @@
 // no stated limit is broken.
 #define HYDROGEN_REVIEW_CAUTIONS 1004
 
+// Review key, and table: the number of its rows, 0 or 1. A row proves that no design at all is
+// feasible. It is a limit with the best value that any design could give, or HYDROGEN_UNSOLVED with
+// a junction that no source can reach.
+#define HYDROGEN_REVIEW_PROOFS 1005
+
 // Finding key: of a limit, its HYDROGEN_MARGIN_ key, or HYDROGEN_UNSOLVED for a period that has no
 // solution. Of a caution, a HYDROGEN_CAUTION_ constant. Later releases may add kinds.
 #define HYDROGEN_FINDING_KIND 1020
@@ -1167,7 +1172,8 @@
 // Finding key: how far the value is on the right side of the bound; negative if it is missed.
 #define HYDROGEN_FINDING_MARGIN 1027
 
-// Finding key: the small pipe of HYDROGEN_CAUTION_BOTTLENECK, or HYDROGEN_NONE.
+// Finding key: the small pipe of HYDROGEN_CAUTION_BOTTLENECK, the pipe that loses most on the way to
+// the junction of a proof, or HYDROGEN_NONE.
 #define HYDROGEN_FINDING_FEED_LINK 1028
 
 // Caution: the hydraulics have no solution at some time of the guards' run.
@@ -1949,7 +1955,7 @@ int32_t hydrogen_review_get_real(const struct hydrogen_review *review,
                                  double *value);
 
 // Reads a HYDROGEN_FINDING_ key for `count` rows of `table`, starting at index `first`. The table
-// is HYDROGEN_REVIEW_LIMITS or HYDROGEN_REVIEW_CAUTIONS.
+// is HYDROGEN_REVIEW_LIMITS, HYDROGEN_REVIEW_CAUTIONS or HYDROGEN_REVIEW_PROOFS.
 int32_t hydrogen_review_get_values(const struct hydrogen_review *review,
                                    int32_t table,
                                    int32_t key,

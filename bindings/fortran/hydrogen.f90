@@ -367,6 +367,7 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_REVIEW_VIOLATION = 1002
   integer(c_int32_t), parameter :: HYDROGEN_REVIEW_LIMITS = 1003
   integer(c_int32_t), parameter :: HYDROGEN_REVIEW_CAUTIONS = 1004
+  integer(c_int32_t), parameter :: HYDROGEN_REVIEW_PROOFS = 1005
   integer(c_int32_t), parameter :: HYDROGEN_FINDING_KIND = 1020
   integer(c_int32_t), parameter :: HYDROGEN_FINDING_NODE = 1021
   integer(c_int32_t), parameter :: HYDROGEN_FINDING_LINK = 1022

@@ -10,7 +10,8 @@ use crate::status::*;
 use crate::value::{Coded, IndexBase, Value};
 use core::ffi::c_void;
 use hydrogen_core::sizing::{
-    Caution, CautionKind, Element, Evaluator, Period, Problem, Reading, Review, Size,
+    Caution, CautionKind, Diagnosis, Element, Evaluator, Impossibility, Period, Problem, Reading,
+    Review, Size,
 };
 
 /// Review key: the cost of the design's pipes.
@@ -25,6 +26,10 @@ pub const HYDROGEN_REVIEW_LIMITS: i32 = 1003;
 /// Review key, and table: the number of its rows. It has what an engineer would object to, though
 /// no stated limit is broken.
 pub const HYDROGEN_REVIEW_CAUTIONS: i32 = 1004;
+/// Review key, and table: the number of its rows, 0 or 1. A row proves that no design at all is
+/// feasible. It is a limit with the best value that any design could give, or HYDROGEN_UNSOLVED with
+/// a junction that no source can reach.
+pub const HYDROGEN_REVIEW_PROOFS: i32 = 1005;
 
 /// Finding key: of a limit, its HYDROGEN_MARGIN_ key, or HYDROGEN_UNSOLVED for a period that has no
 /// solution. Of a caution, a HYDROGEN_CAUTION_ constant. Later releases may add kinds.
@@ -43,7 +48,8 @@ pub const HYDROGEN_FINDING_VALUE: i32 = 1025;
 pub const HYDROGEN_FINDING_BOUND: i32 = 1026;
 /// Finding key: how far the value is on the right side of the bound; negative if it is missed.
 pub const HYDROGEN_FINDING_MARGIN: i32 = 1027;
-/// Finding key: the small pipe of HYDROGEN_CAUTION_BOTTLENECK, or HYDROGEN_NONE.
+/// Finding key: the small pipe of HYDROGEN_CAUTION_BOTTLENECK, the pipe that loses most on the way to
+/// the junction of a proof, or HYDROGEN_NONE.
 pub const HYDROGEN_FINDING_FEED_LINK: i32 = 1028;
 
 /// Caution: the hydraulics have no solution at some time of the guards' run.
@@ -86,7 +92,7 @@ impl Coded for CautionKind {
     ];
 }
 
-/// A row of either table.
+/// A row of any table.
 #[derive(Clone, Copy)]
 struct Finding {
     kind: i32,
@@ -112,6 +118,9 @@ impl Finding {
         feed: None,
     };
 
+    const UNSOLVED: Self =
+        Self { kind: HYDROGEN_UNSOLVED, margin: f64::NEG_INFINITY, ..Self::VACANT };
+
     fn in_period(kind: i32, margin: f64, period: Period) -> Self {
         let time_s = (!period.is_static).then_some(period.time_s);
         Self { kind, margin, scenario: period.load_case, time_s, ..Self::VACANT }
@@ -126,6 +135,23 @@ impl Finding {
     fn of_caution(Caution { kind, element, time_s, value, bound, feed, .. }: Caution) -> Self {
         let margin = -(value - bound).abs();
         Self { kind: kind.code(), element, scenario: None, time_s, value, bound, margin, feed }
+    }
+
+    fn of_proof(proof: Impossibility, diagnosis: &Diagnosis) -> Self {
+        match proof {
+            Impossibility::TooLittleHead { reading, .. } | Impossibility::NoOption { reading } => {
+                let mut finding = Self::of_reading(&reading);
+                if let Element::Node(node) = finding.element {
+                    let losses_m = diagnosis.losses_to(node);
+                    finding.feed = losses_m.max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0);
+                }
+                finding
+            }
+            Impossibility::CutOff { node } => {
+                Self { element: Element::Node(node), ..Self::UNSOLVED }
+            }
+            _ => Self::UNSOLVED,
+        }
     }
 
     fn get(&self, key: i32, base: IndexBase) -> Result<f64> {
@@ -173,6 +199,10 @@ enum Stage {
 pub struct CReview {
     evaluator: Evaluator<'static>,
     review: Review<'static>,
+    diagnosis: Diagnosis<'static>,
+    /// The period that misses a limit by most, with that margin, and a proof that every design fails.
+    worst: Option<(f64, Period)>,
+    proof: Option<Finding>,
     limits: &'static mut [Finding],
     capital_cost: f64,
     violation: f64,
@@ -189,6 +219,9 @@ impl CReview {
         let solved = self.evaluator.inspect_next(|reading| {
             if reading.is_violated() {
                 self.violation = self.violation.max(-reading.margin());
+                if self.worst.is_none_or(|(margin, _)| reading.margin() < margin) {
+                    self.worst = Some((reading.margin(), reading.period));
+                }
             }
             keep(self.limits, Finding::of_reading(&reading));
         });
@@ -208,6 +241,9 @@ impl CReview {
                     let order = |it: &Finding| (it.scenario, it.kind);
                     a.margin.total_cmp(&b.margin).then(order(a).cmp(&order(b)))
                 });
+                let proof =
+                    self.diagnosis.examine().or_else(|| self.diagnosis.examine_in(self.worst?.1));
+                self.proof = proof.map(|proof| Finding::of_proof(proof, &self.diagnosis));
                 self.stage = Stage::Cautions;
             }
             Stage::Cautions if !self.review.advance() => self.stage = Stage::Finished,
@@ -230,6 +266,7 @@ impl CReview {
             HYDROGEN_REVIEW_VIOLATION => Value::Real(self.violation),
             HYDROGEN_REVIEW_LIMITS => Value::Int(self.limits().len() as i64),
             HYDROGEN_REVIEW_CAUTIONS => Value::Int(self.review.cautions().count() as i64),
+            HYDROGEN_REVIEW_PROOFS => Value::Int(self.proof.is_some().into()),
             _ => return Err(BAD_KEY),
         })
     }
@@ -243,6 +280,7 @@ pub unsafe extern "C" fn hydrogen_review_size(problem: *const CProblem, bytes: *
             Block::bytes_for::<Size>(this.links()),
             Block::bytes_for::<Finding>(places(problem)),
             Block::bytes_for::<u8>(Evaluator::bytes_needed(problem)),
+            Block::bytes_for::<u8>(Diagnosis::bytes_needed(problem)),
             Review::bytes_needed(problem),
         ];
         handle::size::<CReview>(&buffers, bytes)
@@ -268,10 +306,22 @@ pub unsafe extern "C" fn hydrogen_review_init(
             let buffers = block.split(Evaluator::bytes_needed(problem))?.rest();
             let mut evaluator = Evaluator::new(buffers, problem)?;
             evaluator.set_design(sizes)?;
+            let diagnosis =
+                Diagnosis::new(block.split(Diagnosis::bytes_needed(problem))?.rest(), problem)?;
             let mut review = Review::new(block.rest(), problem)?;
             review.set_design(sizes)?;
             let (capital_cost, stage) = (problem.cost(sizes), Stage::Limits);
-            Ok(CReview { evaluator, review, limits, capital_cost, violation: 0.0, stage })
+            Ok(CReview {
+                evaluator,
+                review,
+                diagnosis,
+                worst: None,
+                proof: None,
+                limits,
+                capital_cost,
+                violation: 0.0,
+                stage,
+            })
         })
     })
 }
@@ -305,7 +355,7 @@ pub unsafe extern "C" fn hydrogen_review_get_real(
 }
 
 /// Reads a HYDROGEN_FINDING_ key for `count` rows of `table`, starting at index `first`. The table
-/// is HYDROGEN_REVIEW_LIMITS or HYDROGEN_REVIEW_CAUTIONS.
+/// is HYDROGEN_REVIEW_LIMITS, HYDROGEN_REVIEW_CAUTIONS or HYDROGEN_REVIEW_PROOFS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_review_get_values(
     review: *const CReview,
@@ -320,6 +370,10 @@ pub unsafe extern "C" fn hydrogen_review_get_values(
         match table {
             HYDROGEN_REVIEW_LIMITS => {
                 base.fill(range, limits.len(), |row| limits[row].get(key, base))
+            }
+            HYDROGEN_REVIEW_PROOFS => {
+                let proofs = this.proof.as_slice();
+                base.fill(range, proofs.len(), |row| proofs[row].get(key, base))
             }
             HYDROGEN_REVIEW_CAUTIONS => {
                 let mut cautions = this.review.cautions().skip(base.index(first));

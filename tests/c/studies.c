@@ -187,6 +187,11 @@ static void a_search_proves_that_there_is_no_design(void) {
         OK(hydrogen_search_run(search, new_worker(search), INT64_MAX, &outcome));
         OK(hydrogen_search_get_int(search, HYDROGEN_SEARCH_IS_IMPOSSIBLE, &is_impossible));
         EXPECT(is_improved == 0 && is_impossible == is_too_high);
+        const int32_t design[LINKS] = {1, 1};
+        const hydrogen_review *review = reviewed(problem, design);
+        EXPECT(figure(review, HYDROGEN_REVIEW_PROOFS) == is_too_high);
+        /* The reservoir is 50 m above the junctions. */
+        EXPECT(!is_too_high || finding(review, HYDROGEN_REVIEW_PROOFS, HYDROGEN_FINDING_VALUE, 1) < 50);
     }
 }
 
