@@ -44,10 +44,8 @@ mod transitions;
 
 pub(crate) use bounded::{BoundedSolve, LeastMargin};
 pub use error::SolveError;
-#[allow(unused_imports)]
 pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
-#[allow(unused_imports)]
 pub(crate) use lanes::{AvailableDraw, DesignLanes, DrawSearch, LaneResponse, ScenarioLanes};
 pub(crate) use response::{LinkPosition, OperatingPoint, Response};
 pub use simulation::{Overdraft, Simulation, Step};

@@ -141,13 +141,11 @@ impl<'m> Simulation<'m> {
 
     /// Has tanks give only the water that they hold, as a verdict needs. Otherwise, as in EPANET, one
     /// that is all but empty supplies a whole step more.
-    #[allow(dead_code)]
     pub(crate) fn set_exact_tanks(&mut self, are_exact: bool) {
         self.change_stepping(|it| it.has_exact_tanks = are_exact);
     }
 
     /// Caps the hydraulic step. Rules are checked at their own times as before, and after each step.
-    #[allow(dead_code)]
     pub(crate) fn set_longest_step_s(&mut self, step_s: u32) {
         self.change_stepping(|it| it.longest_s = step_s.max(1));
     }

@@ -5,10 +5,8 @@ mod design;
 mod design_files;
 mod front;
 mod json;
-#[allow(dead_code)]
 pub(crate) mod map;
 pub(crate) mod report;
-#[allow(dead_code)]
 pub(crate) mod schedule;
 mod survey;
 mod tables;

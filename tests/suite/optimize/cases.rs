@@ -5,7 +5,7 @@ use serde_json::Value;
 use std::path::PathBuf;
 
 /// Those of `expected.json` that are about sizing.
-const GROUPS: [&str; 4] = ["verdicts", "scenarios", "rules", "diagnosis"];
+const GROUPS: [&str; 5] = ["verdicts", "scenarios", "rules", "pumped", "diagnosis"];
 const CENT: f64 = 0.01;
 
 fn read_json(path: PathBuf) -> Value {

@@ -18,7 +18,6 @@ use crate::network::{DEVICES, LinkKind};
 use crate::simd::{LANES, vectorised};
 use core::ops::Range;
 
-#[allow(unused_imports)]
 pub(super) use boundaries::{HOLDING_SLOPE, METRES_PER_M3S, TIE, toward};
 
 /// What has to be worked out again before the state is a solution.

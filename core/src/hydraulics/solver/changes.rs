@@ -51,7 +51,6 @@ impl Solver<'_> {
 
     /// Lays a main of a diameter and roughness beside a pipe, or takes it away. It has the pipe's
     /// length, minor loss, check valve and status. [`Solver::layout_with`] must have left room.
-    #[allow(dead_code)]
     pub(crate) fn set_parallel(&mut self, link: usize, main: Option<(f64, f64)>) {
         debug_assert!(self.network().links()[link].kind.is_pipe());
         self.reconnect(link, |links, newton| links.set_parallel(newton, link, main));
@@ -59,13 +58,11 @@ impl Solver<'_> {
 
     /// Closes a link, whatever controls, rules and heads ask of it. Of a pipe and its parallel main,
     /// only the one with the greater capacity closes.
-    #[allow(dead_code)]
     pub(crate) fn take_out_of_service(&mut self, link: usize) {
         self.reconnect(link, |links, newton| links.set_out_of_service(newton, link, true));
     }
 
     /// Lets a link follow its order again.
-    #[allow(dead_code)]
     pub(crate) fn return_to_service(&mut self, link: usize) {
         self.reconnect(link, |links, newton| links.set_out_of_service(newton, link, false));
     }
@@ -100,13 +97,11 @@ impl Solver<'_> {
 
     /// Multiplies the network's demands at every time, in place of any earlier factor, and loads
     /// them afresh for the time of the last step.
-    #[allow(dead_code)]
     pub(crate) fn set_demand_factor(&mut self, factor: f64) {
         self.loads.set_factor(self.newton.skeleton, factor);
     }
 
     /// Multiplies the demands that are loaded, with the draws added so far.
-    #[allow(dead_code)]
     pub(crate) fn scale_demands(&mut self, factor: f64) {
         self.loads.scale(factor);
     }
@@ -125,7 +120,6 @@ impl Solver<'_> {
     /// Takes away the demands and draws of the excused junctions that no source can reach, with the
     /// present orders, through one-way links only their own way, and not from an empty tank. Returns
     /// their sum. Until other demands are loaded or a link returns, those junctions have no head.
-    #[allow(dead_code)]
     pub(crate) fn shed_cut_off_demands(&mut self, is_excused: impl Fn(usize) -> bool) -> f64 {
         self.connectivity.update_feeds(&mut self.links, &self.newton, self.loads.sources());
         let mut shed_m3s = 0.0;

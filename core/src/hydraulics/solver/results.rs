@@ -115,7 +115,6 @@ impl Solver<'_> {
     }
 
     /// The speed of the water in a pipe's parallel main, if it has one.
-    #[allow(dead_code)]
     pub(crate) fn parallel_velocity_ms(&self, link: usize) -> f64 {
         let area_m2 = self.links.pair(&self.newton, link).map(|pair| bore_area_m2(pair.diameter_m));
         area_m2.map_or(0.0, |area_m2| self.parallel_flow_m3s(link).abs() / area_m2)
@@ -158,16 +157,9 @@ impl Solver<'_> {
     pub(crate) fn carries(&self, link: usize) -> bool {
         self.links.carries(link)
     }
-
-    /// Whether any pipe has a parallel main.
-    #[allow(dead_code)]
-    pub(crate) fn has_parallel_mains(&self) -> bool {
-        !self.newton.pairs.items().is_empty()
-    }
 }
 
 /// What the vector lanes need to follow the same rules.
-#[allow(dead_code)]
 impl Solver<'_> {
     pub(in crate::hydraulics) fn mode(&self, link: usize) -> Mode {
         self.links[link].mode()

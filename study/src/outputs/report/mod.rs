@@ -5,11 +5,9 @@
 
 mod data;
 mod drawing;
-#[allow(dead_code)]
 mod map_page;
 mod views;
 
-#[allow(unused_imports)]
 pub(crate) use map_page::MapPage;
 
 use crate::text::Fact;

@@ -12,7 +12,6 @@ mod workbook;
 
 pub use catalogue::{Offer, catalogue, relinings};
 pub use pipes::{PipeTerms, actions, pipes};
-#[allow(unused_imports)]
 pub use scenarios::read_hydrants;
 pub use scenarios::{Hydrants, LoadCase, consumers, hydrants, load_cases};
 pub use sheet::{Document, Row, Sheet};

@@ -81,7 +81,6 @@ pub fn consumers(model: &Model) -> Vec<Hydrant> {
 }
 
 /// The hydrants of a model, from a file if there is one.
-#[allow(dead_code)]
 pub fn read_hydrants(file: Option<&Source>, model: &Model) -> Result<(Vec<Hydrant>, Vec<Warning>)> {
     let Some(file) = file else { return Ok((consumers(model), Vec::new())) };
     let (hydrants, document) = Document::read(file, model.code_page(), hydrants)?;
