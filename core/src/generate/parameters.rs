@@ -258,11 +258,13 @@ impl<'a> Parameters<'a> {
     }
 
     pub(super) fn hours(&self) -> u32 {
-        self.duration_h.unwrap_or(if self.tank_count() > 0 || self.pump_count() > 0 {
-            24
-        } else {
-            0
-        })
+        // Where nothing is drawn, pumps only fill the tanks and then have nowhere to go.
+        #[cfg(feature = "towns")]
+        if self.like.is_some_and(|character| character.demand_m3s == 0.0) {
+            return self.duration_h.unwrap_or(0);
+        }
+        let has_day = self.tank_count() > 0 || self.pump_count() > 0;
+        self.duration_h.unwrap_or(if has_day { 24 } else { 0 })
     }
 
     /// The share of the junctions in each category.

@@ -46,7 +46,9 @@ pub(crate) use bounded::{BoundedSolve, LeastMargin};
 pub use error::SolveError;
 pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
-pub(crate) use lanes::{AvailableDraw, DesignLanes, DrawSearch, LaneResponse, ScenarioLanes};
+#[cfg(feature = "scenarios")]
+pub(crate) use lanes::{AvailableDraw, DrawSearch};
+pub(crate) use lanes::{DesignLanes, LaneResponse, ScenarioLanes};
 pub(crate) use response::{LinkPosition, OperatingPoint, Response};
 pub use simulation::{Overdraft, Simulation, Step};
 pub use skeleton::Skeleton;

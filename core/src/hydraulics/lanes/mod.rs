@@ -20,6 +20,7 @@ mod statuses;
 mod switches;
 
 pub(crate) use designs::DesignLanes;
+#[cfg(feature = "scenarios")]
 pub(crate) use draws::{AvailableDraw, DrawSearch};
 pub(crate) use response::LaneResponse;
 pub(crate) use scenarios::ScenarioLanes;

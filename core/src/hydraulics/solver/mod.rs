@@ -130,6 +130,7 @@ impl<'m> Solver<'m> {
     }
 
     /// Becomes an exact copy of another solver of the same layout.
+    #[cfg_attr(not(feature = "scenarios"), allow(dead_code))]
     pub(crate) fn copy_state_from(&mut self, other: &Solver) {
         self.newton.copy_from(&other.newton);
         self.links.copy_from(&other.links);
