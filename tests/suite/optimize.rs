@@ -86,8 +86,8 @@ fn an_infeasible_problem_names_the_shortfall_and_writes_no_network() {
     let scratch = one_pipe("[JUNCTIONS]\nHill 25 0\n[PIPES]\nUp R Hill 10 100 130\n");
     scratch.write("sized.inp", "an earlier result");
     let run = size_one_pipe(&scratch, "-o sized.inp")
-        .said(1, "junction Hill is 5.000 m below its minimum pressure")
-        .said(1, "does not prove");
+        .said(1, "no feasible design exists: junction Hill needs 30.00 m")
+        .said(1, "gives 25.00 m there");
     let (result, limit) = (run.json(), &run.json()["limits"][0]);
     assert_eq!((&result["feasible"], &result["optimal"]), (&false.into(), &false.into()));
     assert_eq!((&limit["id"], &limit["missed"]), (&"Hill".into(), &true.into()));

@@ -67,7 +67,7 @@ fn types_that_share_a_diameter_are_told_apart_by_roughness() {
 fn without_a_feasible_design_there_is_no_front() {
     let scratch = Scratch::new();
     let line = format!("pareto {PROBLEM} --min-pressure 39 --effort 0.01 -o front.csv --json");
-    assert_eq!(scratch.run(&line).said(1, "junction Gate is").json()["feasible"], false);
+    assert_eq!(scratch.run(&line).said(1, "junction Gate needs 39.00 m").json()["feasible"], false);
     assert!(!scratch.path("front.csv").exists());
     scratch.run("pareto village.inp -o village.inp").said(2, "already reads or writes");
 }
