@@ -17,6 +17,8 @@ use crate::network::{DEVICES, LinkKind};
 const EAGER_ITERATIONS: u32 = 24;
 /// The changes to a settled solution after which they are made one at a time.
 const JOINT_CHANGES: u32 = 6;
+/// A head whose rounding, times the conductance of an open valve, is a flow that matters.
+const WILD_HEAD_M: f64 = 1e8;
 
 /// The parts of a solver.
 pub(super) struct Parts<'a, 'm> {
@@ -138,10 +140,20 @@ impl StatusSearch {
         }
         if let Some(link) = changed {
             self.last_change = Some((link, iteration));
+            if DEVICES {
+                forget_wild_heads(parts.newton);
+            }
             parts.newton.unbalance();
         }
         changed.is_some()
     }
+}
+
+/// A sustaining valve that regulates into a dead end drives the heads there without bound. The next
+/// step's heads depend on these by rounding alone, so nothing is lost with them.
+fn forget_wild_heads(newton: &mut Newton) {
+    let heads_m = &mut newton.state.heads_m[..newton.skeleton.rows];
+    heads_m.iter_mut().filter(|it| it.abs() > WILD_HEAD_M).for_each(|head_m| *head_m = 0.0);
 }
 
 /// Whether a working pump or valve has a head at either end that no real network has. Closed links

@@ -48,6 +48,21 @@ fn a_valve_that_feeds_a_demand_drops_the_head_as_its_kind_says() {
 }
 
 #[test]
+fn a_sustaining_valve_into_a_dead_end_opens_whatever_the_demand_and_the_bore() {
+    for bore_mm in [50, 100, 300, 1000] {
+        for demand in (1..=24).map(|halves| f64::from(halves) / 2.0) {
+            let text = format!(
+                "[JUNCTIONS] / A 0 15 / B 10 {demand} / [RESERVOIRS] / R 50
+                 [PIPES] / P R A 1000 150 120 / [VALVES] / X A B {bore_mm} PSV 30"
+            );
+            let (_, flow, status) = solve(&text).expect(&text);
+            assert_near(flow, demand, &text);
+            assert_eq!(status, Open, "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_valve_that_cannot_pass_the_demand_beyond_it_is_named() {
     for valve in ["FCV 5", "PSV 150"] {
         assert_eq!(solve(&feeding(valve)), Err(SolveError::Starved { link: 1 }), "{valve}");
