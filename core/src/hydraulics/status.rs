@@ -17,8 +17,8 @@ use crate::network::{DEVICES, LinkKind};
 const EAGER_ITERATIONS: u32 = 24;
 /// The changes to a settled solution after which they are made one at a time.
 const JOINT_CHANGES: u32 = 6;
-/// A head whose rounding, times the conductance of an open valve, is a flow that matters.
-const WILD_HEAD_M: f64 = 1e8;
+/// The iterations with the same statuses after which a huge drop that still moves is no overshoot.
+const RUNAWAY_ITERATIONS: u32 = 6;
 
 /// The parts of a solver.
 pub(super) struct Parts<'a, 'm> {
@@ -64,6 +64,14 @@ impl StatusSearch {
     pub(super) fn review(&mut self, parts: &mut Parts, iteration: u32, is_settled: bool) -> bool {
         let (options, count) =
             (parts.newton.skeleton.network.options(), parts.links.switches().len());
+        let age = iteration - self.last_change.map_or(0, |(_, since)| since);
+        if DEVICES
+            && age >= RUNAWAY_ITERATIONS
+            && let Some(link) = stop_runaway_valve(parts)
+        {
+            self.record_change(parts.newton, link, iteration);
+            return true;
+        }
         if !is_settled && !(1..=EAGER_ITERATIONS).contains(&iteration) {
             return false;
         }
@@ -139,21 +147,43 @@ impl StatusSearch {
             self.next_check = iteration.saturating_add(options.check_frequency);
         }
         if let Some(link) = changed {
-            self.last_change = Some((link, iteration));
-            if DEVICES {
-                forget_wild_heads(parts.newton);
-            }
-            parts.newton.unbalance();
+            self.record_change(parts.newton, link, iteration);
         }
         changed.is_some()
     }
+
+    fn record_change(&mut self, newton: &mut Newton, link: usize, iteration: u32) {
+        self.last_change = Some((link, iteration));
+        if DEVICES {
+            forget_wild_heads(newton);
+        }
+        newton.unbalance();
+    }
 }
 
-/// A sustaining valve that regulates into a dead end drives the heads there without bound. The next
-/// step's heads depend on these by rounding alone, so nothing is lost with them.
+/// A sustaining valve that regulates into a dead end passes more or less than is drawn there, and
+/// drives the heads there without bound. That never settles, so the valve opens or closes.
+fn stop_runaway_valve(Parts { links, newton, .. }: &mut Parts) -> Option<usize> {
+    let (link, drop_m) = newton.devices().iter().find_map(|device| {
+        let link = device.link as usize;
+        let sustains =
+            links.model(link).kind == LinkKind::Psv && links[link].mode() == Mode::Active;
+        let drop_m =
+            sustains.then(|| Reading::of(links, newton, link)).map(|at| at.from_m - at.to_m);
+        drop_m.filter(|it| it.abs() > STARVED_DROP_M).map(|drop_m| (link, drop_m))
+    })?;
+    if !newton.has_stepped_far() {
+        return None;
+    }
+    links.set_mode(newton, link, if drop_m > 0.0 { Mode::Closed } else { Mode::Open });
+    Some(link)
+}
+
+/// The next step depends on the last heads by their rounding alone. That of a huge one, times the
+/// conductance of a valve that has just opened, is a flow that misleads the next check.
 fn forget_wild_heads(newton: &mut Newton) {
     let heads_m = &mut newton.state.heads_m[..newton.skeleton.rows];
-    heads_m.iter_mut().filter(|it| it.abs() > WILD_HEAD_M).for_each(|head_m| *head_m = 0.0);
+    heads_m.iter_mut().filter(|it| it.abs() > STARVED_DROP_M).for_each(|head_m| *head_m = 0.0);
 }
 
 /// Whether a working pump or valve has a head at either end that no real network has. Closed links
