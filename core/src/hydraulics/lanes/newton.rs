@@ -12,8 +12,9 @@ pub(super) const STRAIGHT_M: f64 = 1e30;
 
 /// The error of a lane whose flows or statuses may be anywhere out of balance.
 pub(super) const UNBALANCED_M: f64 = 1e300;
-/// The most edges in a [`Block`].
-pub(super) const BLOCK: usize = 24;
+/// The most edges in a [`Block`]. With more, a small network's evaluator outgrows the 16 KB that
+/// callers with static blocks give it.
+pub(super) const BLOCK: usize = 16;
 /// The sweeps of a solve that follow chords, which suit a power of the flow far from the solution.
 /// They overshoot where the flow is laminar, so the later ones follow tangents.
 const CHORD_SWEEPS: u32 = 6;
