@@ -45,6 +45,8 @@ fn extend(run: &mut Range<usize>, tag: &Tag, cursor: &Cursor) {
 }
 
 impl<'t> Outline<'t> {
+    // Apart, so that measuring an .inp file does not need its stack.
+    #[inline(never)]
     pub(in crate::formats) fn of(bytes: &'t [u8]) -> Result<Self, Diagnostic> {
         let error =
             |part, fault| Diagnostic::new(1 + line_in(bytes, part), Place::line_of(part), fault);

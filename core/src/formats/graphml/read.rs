@@ -14,6 +14,8 @@ use crate::network::{Capacity, FlowUnits, Network};
 
 const UNDECLARED: Cause = Cause::Word("is not declared as a key, so its data are skipped");
 
+// Apart, so that reading an .inp file does not need its stack.
+#[inline(never)]
 pub(in crate::formats) fn read<'m>(
     outline: &Outline,
     scratch: &mut [u8],

@@ -11,6 +11,7 @@ use crate::formats::scales::Scales;
 use crate::network::{DEVICES, FlowUnits, Network, Reference};
 
 /// Reads the indexed text of `log` into an empty network.
+#[inline(never)]
 pub(in crate::formats) fn read(
     index: &SectionIndex,
     network: &mut Network,
