@@ -9,7 +9,8 @@ const NETWORK: &[u8] =
     b"[RESERVOIRS]\nR 50\n[JUNCTIONS]\nA\nB\n[PIPES]\nP1 R A 1 1 1\nP\xe9 A B 1 1 1\n-3 A B 1 1 1";
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let (model, file) = (Model::open(Source::bytes("a.inp", NETWORK)).unwrap(), Source::bytes("side.csv", bytes));
+    let (model, file) =
+        (Model::open(Source::bytes("a.inp", NETWORK)).unwrap(), Source::bytes("side.csv", bytes));
     // The side files that a problem file names are not opened.
     let _ = Options::read(file.clone());
     let is_file = |key: &Key| key.value_name.is_some_and(|name| name.ends_with('F'));
@@ -17,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let mut options = Options::default().with(&key.name, Value::from(file.clone())).unwrap();
         // What the file needs beside it in order to take effect.
         match key.name.as_str() {
-            "catalogue" if bytes.len() % 2 == 0 => options.set("roughness", 130).unwrap(),
+            "catalogue" if bytes.len().is_multiple_of(2) => options.set("roughness", 130).unwrap(),
             "hydrants" => options.set("fire-flow", "1lps").unwrap(),
             "reline" => options.set("existing", "reline").unwrap(),
             _ => {}

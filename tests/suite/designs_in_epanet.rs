@@ -79,7 +79,9 @@ fn the_kept_designs_are_feasible_and_below_the_published_costs() {
 
 /// Sizes `net.inp` for 24 hours or more, and gives the extremes that EPANET finds at any step.
 fn size_for_the_day(scratch: &Scratch, flags: &str) -> impl Fn(&str) -> f64 + use<> {
-    let before = scratch.run("optimize net.inp --time-limit 1e-6 --json").json();
+    // The largest built-in type, for every pipe.
+    scratch.write("largest.csv", "diameter_mm,roughness,cost_per_m\n1000,130,608\n");
+    let before = scratch.run("optimize net.inp --catalogue largest.csv --json").json();
     let after = scratch.run(&format!("optimize net.inp {flags} -o sized.inp --json")).succeeded();
     assert!(after.json()["cost"].as_f64().unwrap() < 0.5 * before["cost"].as_f64().unwrap());
     let extremes = python(&project("benches/sizing/judge.py"), &[&scratch.path("sized.inp")]);
