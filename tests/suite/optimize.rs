@@ -93,6 +93,8 @@ fn an_infeasible_problem_names_the_shortfall_and_writes_no_network() {
     assert_eq!((&limit["id"], &limit["missed"]), (&"Hill".into(), &true.into()));
     assert!((limit["margin"].as_f64().unwrap() + 5.0).abs() < 1e-6);
     assert_eq!(scratch.read("sized.inp"), "an earlier result");
+    let text = scratch.run("optimize net.inp").said(1, "no feasible design exists").stdout;
+    assert!(text.contains("solves") && !text.contains("give it longer"), "{text}");
     size_one_pipe(&scratch, "--demand-nodes-only").succeeded();
 }
 

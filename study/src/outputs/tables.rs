@@ -44,7 +44,8 @@ impl Record {
             ("Work", format!("{solves} solves in {:.2} s{ending}", self.seconds)),
         ];
         let unimproved = "no: the search had no time to improve on its start; give it longer";
-        facts.extend((!self.improved).then(|| ("Improved", unimproved.into())));
+        let needs_time = !self.improved && !self.impossible;
+        facts.extend(needs_time.then(|| ("Improved", unimproved.into())));
         facts
     }
 }
