@@ -69,7 +69,7 @@ impl StatusSearch {
             && age >= RUNAWAY_ITERATIONS
             && let Some(link) = stop_runaway_valve(parts)
         {
-            self.record_change(parts.newton, link, iteration);
+            self.record_change(parts, link, iteration);
             return true;
         }
         if !is_settled && !(1..=EAGER_ITERATIONS).contains(&iteration) {
@@ -147,17 +147,17 @@ impl StatusSearch {
             self.next_check = iteration.saturating_add(options.check_frequency);
         }
         if let Some(link) = changed {
-            self.record_change(parts.newton, link, iteration);
+            self.record_change(parts, link, iteration);
         }
         changed.is_some()
     }
 
-    fn record_change(&mut self, newton: &mut Newton, link: usize, iteration: u32) {
+    fn record_change(&mut self, parts: &mut Parts, link: usize, iteration: u32) {
         self.last_change = Some((link, iteration));
-        if DEVICES {
-            forget_wild_heads(newton);
+        if DEVICES && parts.links.model(link).kind == LinkKind::Psv {
+            forget_wild_heads(parts.newton);
         }
-        newton.unbalance();
+        parts.newton.unbalance();
     }
 }
 
@@ -179,8 +179,8 @@ fn stop_runaway_valve(Parts { links, newton, .. }: &mut Parts) -> Option<usize> 
     Some(link)
 }
 
-/// The next step depends on the last heads by their rounding alone. That of a huge one, times the
-/// conductance of a valve that has just opened, is a flow that misleads the next check.
+/// Forgets the heads that a sustaining valve has driven without bound. Their rounding, times the
+/// conductance of the valve once it is open, is a flow that misleads the next check.
 fn forget_wild_heads(newton: &mut Newton) {
     let heads_m = &mut newton.state.heads_m[..newton.skeleton.rows];
     heads_m.iter_mut().filter(|it| it.abs() > STARVED_DROP_M).for_each(|head_m| *head_m = 0.0);
