@@ -3,7 +3,6 @@
 The real ones come with the `epyt` package and with the reference data.
 """
 
-import importlib.metadata
 import json
 import sys
 from collections.abc import Callable
@@ -13,6 +12,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "sizing"))
 
 import harness
 from harness import Bench, Row
+from networks import epyt_folder
+from problems import ALL, at_hand
 from resemblance import COLUMNS, measure, ranges
 
 SEEDS = range(1, 6)
@@ -53,9 +54,9 @@ def gaps(real: list[float], made: list[float]) -> list[float]:
 
 
 def compare_look_alikes(bench: Bench) -> None:
-    epyt = Path(str(importlib.metadata.distribution("epyt").locate_file("epyt/networks")))
-    networks = [harness.reference("networks/modena.inp"), epyt / "L-TOWN.inp"]
-    networks += [epyt / "exeter-benchmarks/Richmond_standard.inp"]
+    epyt = epyt_folder()
+    networks = [ALL[name].model for name in at_hand(["modena"])]
+    networks += [epyt / "L-TOWN.inp", epyt / "exeter-benchmarks/Richmond_standard.inp"]
     for pattern in (
         "ky*",
         "KL",
@@ -71,7 +72,8 @@ def compare_look_alikes(bench: Bench) -> None:
     rows, all_gaps = [], []
     for network in networks:
         real, made = figures(bench, network), [look_alike(bench, network, it) for it in SEEDS]
-        rows += [[network.stem, *cells(real)], ["its look-alike", *cells(made[0])]]
+        name = network.parent.name if network.stem == "network" else network.stem
+        rows += [[name, *cells(real)], ["its look-alike", *cells(made[0])]]
         all_gaps += [gaps(real, it) for it in made]
     worst = [f"{max(column):.1f}" for column in zip(*all_gaps, strict=True)]
     rows.append([f"greatest gap of {len(all_gaps)}, in % or points", *worst])
@@ -80,8 +82,9 @@ def compare_look_alikes(bench: Bench) -> None:
 
 def compare_library(bench: Bench) -> None:
     library = bench.library()
-    authors = sorted(harness.reference("design-problems").glob("hg-sp-*/network.inp"))
-    groups = {"the authors' six": authors} | {
+    authors = [ALL[name].model for name in at_hand(it for it in ALL if it.startswith("hg-sp"))]
+    groups = {"the authors' own": authors} if authors else {}
+    groups |= {
         f"library, type {kind}": [
             network for size in (50, 100, 150) for network in library.glob(f"{size}-{kind}-?.inp")
         ]

@@ -1,9 +1,8 @@
 """The graph indices of generated networks beside those of real ones.
 
-The Kentucky systems and KL come with the `epyt` package, and the others with the reference data.
+Modena and Pescara are reference data. The other real ones come with the `epyt` package.
 """
 
-import importlib.metadata
 import json
 import sys
 from collections.abc import Callable
@@ -13,6 +12,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "sizing"))
 
 import harness
 from harness import Bench, Row
+from networks import in_epyt
+from problems import PUBLISHED, at_hand
 
 SEEDS = range(1, 11)
 # The heading, the value and its decimals.
@@ -26,11 +27,6 @@ COLUMNS: list[tuple[str, Callable[[Row], float], int]] = [
     ("mean path", lambda stats: stats["mean_path_length"], 0),
     ("median pipe (m)", lambda stats: stats["median_length_m"], 0),
 ]
-
-
-def in_epyt(name: str) -> Path:
-    package = importlib.metadata.distribution("epyt")
-    return Path(str(package.locate_file(f"epyt/networks/asce-tf-wdst/{name}.inp")))
 
 
 def measure(bench: Bench, network: Path) -> list[float]:
@@ -57,10 +53,9 @@ def main() -> None:
     real = {
         "Kentucky 1 to 8": [in_epyt(f"ky{number}") for number in range(1, 9)],
         "KL": [in_epyt("KL")],
-        "Modena": [harness.reference("benchmarks/modena/network.inp")],
-        "Pescara": [harness.reference("benchmarks/pescara/network.inp")],
-        "Balerma (irrigation)": [harness.reference("benchmarks/balerma/network.inp")],
+        "Balerma (irrigation)": [in_epyt("Balerma")],
     }
+    real |= {name.title(): [PUBLISHED[name].model] for name in at_hand(["modena", "pescara"])}
     rows = [
         ranges(f"`{cluster}`", [generated(bench, cluster, seed) for seed in SEEDS])
         for cluster in ("streets:900", "rural:900", "urban:900", "dense:900")

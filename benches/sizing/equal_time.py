@@ -29,7 +29,7 @@ def main() -> None:
     options = parser.parse_args()
     bench = Bench("equal-time", options)
     names = [path.stem for path in bench.library().glob(f"{options.instances}.inp")]
-    rows = []
+    rows, ratios = [], []
     for name in sorted(names, key=harness.instance_order):
         keys = [{"name": name, "seed": seed + 1} for seed in range(options.seeds)]
         runs = [bench.measure(key, compare) for key in keys]
@@ -38,10 +38,12 @@ def main() -> None:
             row.append(f"{mean(run[method]['cost'] for run in runs):,.0f}")
             row.append(f"{mean(run[method]['seconds'] for run in runs):.3f}")
         worst = max(run["default"]["cost"] / run["ils"]["cost"] for run in runs)
+        ratios.append(worst)
         rows.append([*row, percent_above(worst, 1), yes_or_no(all(map(is_no_dearer, runs)))])
     header = ["instance", "ILS cost", "ILS seconds", "default cost", "default seconds"]
     header += ["worst seed vs ILS", "never dearer"]
     harness.print_table(f"Means of {options.seeds} seeds, on one thread:", header, rows)
+    print(f"\nThe worst of {len(rows) * options.seeds} runs is {percent_above(max(ratios), 1)}.")
 
 
 if __name__ == "__main__":

@@ -111,22 +111,27 @@ def print_totals(campaigns: dict[str, Row]) -> None:
     harness.print_table("The whole experiment:", header, rows)
 
 
-def print_by_size(ils_run: Row, default_run: Row) -> None:
+def print_by_type(ils_run: Row, default_run: Row) -> None:
     ils, default = read_summary(ils_run), read_summary(default_run)
     groups = defaultdict(list)
     for name in sorted(ils):
-        groups[name[:2]].append(name)
+        groups[name[0]].append(name)
     rows = []
-    for (kind, nodes), names in groups.items():
-        row = [TYPES[kind][0], nodes]
-        row += [f"{mean(ils[name][count] for name in names):.0f}" for count in ["pipes", "loops"]]
-        costs = [mean(search[name]["mean_cost"] for name in names) for search in (ils, default)]
-        for search, cost in zip((ils, default), costs, strict=True):
-            row += [f"{cost:,.0f}", f"{mean(search[name]['mean_seconds'] for name in names):.3f}"]
-        rows.append([*row, percent_above(costs[1], costs[0])])
-    header = ["type", "demand nodes", "pipes", "loops", "ILS cost", "ILS seconds", "default cost"]
-    header += ["default seconds", "default vs ILS"]
-    harness.print_table("Means over the instances of each type and size:", header, rows)
+    for kind, names in groups.items():
+        pipes = [ils[name]["pipes"] for name in names]
+        ratios = [default[name]["mean_cost"] / ils[name]["mean_cost"] for name in names]
+        rows.append(
+            [
+                TYPES[kind][0],
+                len(names),
+                f"{min(pipes)} to {max(pipes)}",
+                f"{mean(ils[name]['mean_seconds'] for name in names):.2f}",
+                *(percent_above(summary(ratios), 1) for summary in (mean, max)),
+            ]
+        )
+    header = ["type", "instances", "pipes", "mean seconds of the ILS"]
+    header += ["default vs ILS, mean", "default vs ILS, worst instance"]
+    harness.print_table("The cost of the default search against the ILS's mean:", header, rows)
 
 
 def main() -> None:
@@ -151,7 +156,7 @@ def main() -> None:
     flags = ["--min-pressure", "30", "--time-limit", options.default_seconds]
     default = bench.measure(key | {"seeds": options.default_seeds, "flags": flags}, campaign)
     print_totals({"the paper's ILS": ils, f"default, {options.default_seconds} s a run": default})
-    print_by_size(ils, default)
+    print_by_type(ils, default)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,12 @@ With 120 s for each of the six problems this takes 12 minutes.
 import csv
 from pathlib import Path
 
+import check_design
 import harness
 import judge
+import networks
 from harness import Bench, Row
+from problems import PUBLISHED, at_hand
 
 PROBLEMS = ["two-loop", "hanoi", "foss-poly-1", "pescara", "modena", "balerma"]
 # The known fronts were computed in single precision, at EPANET's usual accuracy.
@@ -20,7 +23,7 @@ Point = tuple[float, float]
 
 
 def known_front(name: str) -> list[Point]:
-    lines = harness.reference(f"benchmarks/exeter-fronts/{name}.txt").read_text().splitlines()
+    lines = networks.public(f"benchmarks/exeter-fronts/{name}.txt").splitlines()
     pairs = [line.split() for line in lines if line.strip()]
     return [(float(millions) * 1e6, -float(negated)) for millions, negated in pairs]
 
@@ -43,19 +46,18 @@ def resilience_error(bench: Bench, name: str, path: Path, row: int, point: Point
     """How far EPANET's resilience is from a point's, or None if it rejects the design or cost."""
     sized = bench.folder / "point.inp"
     sized.unlink(missing_ok=True)
-    problem = harness.problem_arguments(name)
-    bench.hydrogen("evaluate", *problem, "--design", path, "--point", row + 1, "-o", sized)
-    verdict = harness.check_design(name, sized) if sized.exists() else {"feasible": False}
-    if not verdict["feasible"] or abs(verdict["cost"] - point[0]) > 0.01:
+    problem = PUBLISHED[name]
+    design = ["--design", path, "--point", row + 1]
+    bench.hydrogen("evaluate", *problem.arguments(), *design, "-o", sized)
+    if not (sized.exists() and check_design.accepts(problem, sized, point[0])):
         return None
-    min_pressure_m = harness.published_problems()[name]["min_pressure"]
-    return abs(judge.resilience(sized, min_pressure_m) - point[1])
+    return abs(judge.resilience(sized, problem.flags["min-pressure"]) - point[1])
 
 
 def trace(bench: Bench, name: str, seed: int, seconds: float, threads: int, samples: int) -> Row:
     path = bench.folder / f"{name}-{seed}-{seconds}.csv"
     flags = ["--seed", seed, "--time-limit", seconds, "--threads", threads]
-    bench.hydrogen("pareto", *harness.problem_arguments(name), *flags, "-o", path)
+    bench.hydrogen("pareto", *PUBLISHED[name].arguments(), *flags, "-o", path)
     with path.open(newline="") as file:
         front = [(float(row[0]), float(row[1])) for row in list(csv.reader(file))[1:]]
     known = known_front(name)
@@ -81,7 +83,7 @@ def main() -> None:
     bench = Bench("fronts", options)
     key = {name: getattr(options, name) for name in ["seed", "seconds", "threads", "samples"]}
     rows = []
-    for name in options.problems:
+    for name in at_hand(at_hand(options.problems), known_front):
         run = bench.measure(key | {"name": name}, trace)
         errors = [error for error in run["errors"] if error is not None]
         rows.append(

@@ -17,45 +17,6 @@ PROJECT = Path(__file__).resolve().parents[2]
 Row = dict[str, Any]
 
 
-def reference(path: str) -> Path:
-    """A path in the folder of third-party problems, which is not distributed."""
-    folder = os.environ.get("HYDROGEN_REFERENCE_DATA")
-    if not folder:
-        sys.exit("HYDROGEN_REFERENCE_DATA must name the folder of reference data")
-    return Path(folder) / path
-
-
-def published_problems() -> dict[str, Row]:
-    """The limits and costs of each published problem, by name."""
-    problems: dict[str, Row] = json.loads(reference("benchmarks/problems.json").read_text())
-    return problems
-
-
-def problem_arguments(name: str) -> list[object]:
-    """The network and flags that state a published problem."""
-    folder, problem = reference("benchmarks") / name, published_problems()[name]
-    arguments = [folder / "network.inp", "--min-pressure", problem["min_pressure"]]
-    if "max_velocity" in problem:
-        arguments += ["--max-velocity", problem["max_velocity"]]
-    for flag, file in [
-        ("--catalogue", "catalogue.csv"),
-        ("--node-limits", "node_limits.csv"),
-        ("--fixed", "fixed_pipes.txt"),
-        ("--optional", "optional_pipes.txt"),
-    ]:
-        if (folder / file).exists():
-            arguments += [flag, folder / file]
-    return arguments
-
-
-def check_design(name: str, sized: Path) -> Row:
-    """EPANET's verdict on a design for a published problem: `feasible` and `cost`."""
-    command = [sys.executable, str(reference("tools/check_design.py")), name, str(sized)]
-    judged = subprocess.run(command, stdout=subprocess.PIPE, check=False)
-    verdict: Row = json.loads(judged.stdout)
-    return verdict
-
-
 def argument_parser(description: str | None) -> argparse.ArgumentParser:
     """A parser with the options that every benchmark takes."""
     parser = argparse.ArgumentParser(

@@ -19,10 +19,12 @@ from epanet import toolkit as en
 class Model:
     """A network that is open in EPANET."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, in_litres: bool = False) -> None:
         self.project = en.createproject()
         en.open(self.project, str(path), os.devnull, "")
-        # Changing the flow units would change EPANET's rounded constants, so they stay.
+        if in_litres:
+            # Only what EPANET reports and is given changes. It has converted the file already.
+            en.setflowunits(self.project, en.LPS)
         self.metres = 0.3048 if en.getflowunits(self.project) < en.LPS else 1.0
         self.nodes = range(1, en.getcount(self.project, en.NODECOUNT) + 1)
         self.links = range(1, en.getcount(self.project, en.LINKCOUNT) + 1)
@@ -45,10 +47,13 @@ class Model:
         categories = range(1, en.getnumdemands(self.project, node) + 1)
         return any(en.getbasedemand(self.project, node, it) > 0 for it in categories)
 
-    def simulate(self, visit: Callable[[], None]) -> None:
+    def open_tightly(self) -> None:
         en.setoption(self.project, en.ACCURACY, 1e-7)
         en.setoption(self.project, en.TRIALS, 500)
         en.openH(self.project)
+
+    def simulate(self, visit: Callable[[], None]) -> None:
+        self.open_tightly()
         en.initH(self.project, en.INITFLOW)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -4,18 +4,19 @@ EPANET judges every design. The cheapest one below a published cost is kept in d
 
   small  8 problems, 10 seeds, 2 s on one thread    3 minutes
   large  6 problems, 5 seeds, 60 s on two threads   30 minutes
-  quick  4 problems, 5 seeds, 1 s on one thread     20 seconds
-  ils    the paper's search on all 14, 10 seeds     until its iterations end
+  quick  4 problems, 5 seeds, 1 s on one thread     20 seconds, only on request
+  ils    the paper's search on all 14, 10 seeds     2 minutes, and a column of the other parts
 """
 
 import csv
 import json
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import mean
 
+import check_design
 import harness
 from harness import Bench, Row, percent_above
+from problems import PUBLISHED, at_hand
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ def size(bench: Bench, name: str, seed: int, threads: int, seconds: float | None
     sized, design = bench.folder / f"{stem}.inp", bench.folder / f"{stem}.csv"
     flags = ["--method", "ils"] if seconds is None else ["--time-limit", str(seconds)]
     flags += ["--seed", str(seed), "--threads", str(threads)]
-    row = bench.optimize(*harness.problem_arguments(name), *flags, "-o", sized, "--csv", design)
-    verdict = harness.check_design(name, sized) if row["feasible"] else {"feasible": False}
-    accepted = verdict["feasible"] and abs(verdict["cost"] - row["cost"]) <= 0.01
+    problem = PUBLISHED[name]
+    row = bench.optimize(*problem.arguments(), *flags, "-o", sized, "--csv", design)
+    accepted = row["feasible"] and check_design.accepts(problem, sized, row["cost"])
     return row | {"accepted": accepted, "design": str(design)}
 
 
@@ -59,7 +60,7 @@ def run_part(bench: Bench, part: Part, name: str) -> list[Row]:
 def keep_if_cheapest(bench: Bench, run: Row, kept: Path) -> None:
     """Saves a run's diameters, unless those that are there already cost no more."""
     if kept.exists():
-        problem = harness.problem_arguments(run["key"]["name"])
+        problem = PUBLISHED[run["key"]["name"]].arguments()
         old = json.loads(bench.hydrogen("evaluate", *problem, "--design", kept, "--json")["stdout"])
         if old["feasible"] and old["cost"] <= run["cost"]:
             return
@@ -69,35 +70,31 @@ def keep_if_cheapest(bench: Bench, run: Row, kept: Path) -> None:
     kept.write_text("".join(lines))
 
 
-def table_row(name: str, problem: Row, runs: list[Row], ils: list[Row]) -> list[object]:
-    costs = [run["cost"] for run in runs if run["accepted"]]
-    published, target = problem["published"], problem["target"]
-    row: list[object] = [name, f"{published:,}" if published else "none", f"{target:,}"]
-    if costs:
-        row += [f"{cost:,.0f}" for cost in (min(costs), mean(costs), max(costs))]
-        row += [percent_above(min(costs), target), percent_above(max(costs), target)]
-    else:
-        row += ["-"] * 5
-    row += [
+def table_row(name: str, part: Part, runs: list[Row], ils: list[Row]) -> list[object]:
+    published, target = PUBLISHED[name].published, PUBLISHED[name].target
+    costs, ils_costs = ([run["cost"] for run in it if run["accepted"]] for it in (runs, ils))
+    return [
+        name,
+        f"{part.seconds:g}" if part.seconds else "ILS",
+        part.threads,
+        f"{published:,}" if published else "none",
+        *(f"{end(costs):,.0f}" if costs else "-" for end in (min, max)),
+        percent_above(min(costs), published) if costs and published else "-",
         f"{sum(cost <= target + ROUNDING / 2 for cost in costs)}/{len(runs)}",
         f"{len(costs)}/{len(runs)}",
-        f"{mean(run['solves'] for run in runs):,.0f}",
-        f"{mean(run['seconds'] for run in runs):.2f}",
-        f"{mean(run['seconds_to_best'] or 0 for run in runs):.2f}",
+        f"{min(ils_costs):,.0f}" if ils_costs else "-",
     ]
-    ils_costs = [run["cost"] for run in ils if run["accepted"]]
-    return [*row, f"{min(ils_costs):,.0f}" if ils_costs else "-"]
 
 
 def main() -> None:
     parser = harness.argument_parser(__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=["small", "large"])
     parser.add_argument("--problems", nargs="+", choices=SMALL + LARGE, default=SMALL + LARGE)
     parser.add_argument("--seeds", type=int, help="in place of each part's own")
     parser.add_argument("--seconds", type=float, help="in place of each part's own")
     parser.add_argument("--designs", type=Path, default=harness.PROJECT / "docs/designs")
     options = parser.parse_args()
-    bench, problems = Bench("published", options), harness.published_problems()
+    bench, names = Bench("published", options), at_hand(options.problems)
     parts = {
         title: replace(
             part,
@@ -106,25 +103,17 @@ def main() -> None:
         )
         for title, part in PARTS.items()
     }
-    header = ["problem", "published", "target", "best", "mean", "worst", "best vs target"]
-    header += ["worst vs target", "at target", "EPANET accepts", "solves", "seconds"]
-    header += ["seconds to best", "best of the paper's ILS"]
+    rows = []
     for part in [parts[title] for title in options.parts]:
-        rows = []
-        for name in [name for name in part.problems if name in options.problems]:
+        for name in [name for name in part.problems if name in names]:
             runs = run_part(bench, part, name)
-            rows.append(table_row(name, problems[name], runs, run_part(bench, parts["ils"], name)))
+            rows.append(table_row(name, part, runs, run_part(bench, parts["ils"], name)))
             for run in runs:
-                if run["accepted"] and run["cost"] < (problems[name]["published"] or 0) - ROUNDING:
+                if run["accepted"] and run["cost"] < (PUBLISHED[name].published or 0) - ROUNDING:
                     keep_if_cheapest(bench, run, options.designs / f"{name}.csv")
-        if part.seconds is None:
-            title = f"The paper's ILS, {part.seeds} seeds:"
-            harness.print_table(title, header[:-1], [row[:-1] for row in rows])
-        elif rows:
-            title = (
-                f"Default search, {part.seeds} seeds, {part.seconds:g} s, threads: {part.threads}"
-            )
-            harness.print_table(title, header, rows)
+    header = ["problem", "seconds", "threads", "published", "best", "worst", "best vs published"]
+    header += ["seeds at target", "EPANET accepts", "best of the paper's ILS"]
+    harness.print_table("The published problems:", header, rows)
 
 
 if __name__ == "__main__":

@@ -5,18 +5,18 @@ pipes. Other public models and generated towns must pass too. Last, a day's desi
 pipes must be within 2 % of its five-minute cost after 20 s.
 """
 
-import json
 import math
-from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
 
 import harness
+import networks
 import review_pumped
 from harness import Bench, Row, percent_above, yes_or_no
+from judge import Model
+from problems import PUMPED_PRESSURES_M
 
 CATALOGUE = harness.PROJECT / "tests/data/cases/inches.csv"
-GREATEST_MEAN_SHARE = 0.75
 GREATEST_EXCESS = 0.02
 OTHERS = ["Net2", "ky1", "ky2", "ky3", "ky4", "ky5", "ky14", "L-TOWN"]
 TOWNS = {
@@ -33,10 +33,7 @@ def model(bench: Bench, name: str) -> Path:
         path = bench.folder / f"{name}.inp"
         bench.hydrogen("generate", *TOWNS[name].split(), "-o", path)
         return path
-    package = find_spec("epyt")
-    if package is None or package.origin is None:
-        raise SystemExit("the epyt package is needed for its models")
-    return next(Path(package.origin).parent.rglob(f"{name}.inp"))
+    return networks.in_epyt(name)
 
 
 def size(bench: Bench, name: str, min_pressure: float | None, budget: str) -> Row:
@@ -65,48 +62,56 @@ def review(bench: Bench, title: str, pressures: dict[str, float | None], budget:
         faults = "; ".join(run["faults"]) or "none"
         rows.append([name, run["min_pressure"], f"{run['cost']:,.0f}", f"{shares[-1]:.3f}", faults])
     harness.print_table(title, ["model", "minimum (m)", "cost", "of existing", "faults"], rows)
-    mean = geometric_mean(shares)
-    print(f"\nGeometric mean {mean:.3f}; within target: {yes_or_no(mean <= GREATEST_MEAN_SHARE)}")
+    print(f"\nThe geometric mean is {geometric_mean(shares):.3f} of the existing cost.")
 
 
-def converge(bench: Bench, threads: int) -> None:
+def converge(bench: Bench, names: list[str], limits_s: list[float], threads: int) -> None:
     rows = []
-    for name in LARGE:
-        keys = [
-            {
-                "name": name,
-                "min_pressure": None,
-                "budget": f"--time-limit {seconds} --threads {threads}",
-            }
-            for seconds in (20, 300)
-        ]
-        early, late = (bench.measure(key, size)["cost"] for key in keys)
-        holds = yes_or_no(early <= (1 + GREATEST_EXCESS) * late)
-        rows.append([name, f"{early:,.0f}", f"{late:,.0f}", percent_above(early, late), holds])
-    harness.print_table("Convergence", ["model", "20 s", "5 min", "above", "within 2 %"], rows)
+    for name in names:
+        budgets = [f"--time-limit {seconds:g} --threads {threads}" for seconds in limits_s]
+        keys = [{"name": name, "min_pressure": None, "budget": it} for it in budgets]
+        early, late = (bench.measure(key, size) for key in keys)
+        is_near = early["cost"] <= (1 + GREATEST_EXCESS) * late["cost"]
+        rows.append(
+            [
+                name,
+                len(Model(model(bench, name)).pipes),
+                *(f"{run['cost']:,.0f}" for run in (early, late)),
+                percent_above(early["cost"], late["cost"]),
+                yes_or_no(is_near and early["feasible"] and late["feasible"]),
+                "; ".join(dict.fromkeys(early["faults"] + late["faults"])) or "none",
+            ]
+        )
+    header = ["model", "pipes", *(f"cost at {seconds:g} s" for seconds in limits_s), "above"]
+    harness.print_table("Convergence:", [*header, "within 2 %", "faults"], rows)
 
 
 def main() -> None:
     parser = harness.argument_parser(__doc__)
     parts = ["reference", "others", "towns", "convergence"]
+    models = [*PUMPED_PRESSURES_M, *OTHERS, *TOWNS]
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--models", nargs="+", choices=models, default=models)
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--effort", type=float, help="a budget of work, in place of the time")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument(
+        "--convergence-seconds", type=float, nargs=2, default=[20, 300], metavar=("SHORT", "LONG")
+    )
     options = parser.parse_args()
     bench = Bench("pumped", options)
     limit = f"--effort {options.effort}" if options.effort else f"--time-limit {options.seconds}"
-    budget = f"{limit} --threads {options.threads}"
-    if "reference" in options.parts:
-        problems = json.loads(harness.reference("design-problems/pumped.json").read_text())
-        pressures = {name: problem["min_pressure"] for name, problem in problems.items()}
-        review(bench, "Reference models", pressures, budget)
-    if "others" in options.parts:
-        review(bench, "Other public models", dict.fromkeys(OTHERS), budget)
-    if "towns" in options.parts:
-        review(bench, "Generated towns", dict.fromkeys(TOWNS), budget)
-    if "convergence" in options.parts:
-        converge(bench, options.threads)
+    for part, title, names in [
+        ("reference", "Reference models:", PUMPED_PRESSURES_M),
+        ("others", "Other public models:", OTHERS),
+        ("towns", "Generated towns:", TOWNS),
+    ]:
+        pressures = {it: PUMPED_PRESSURES_M.get(it) for it in names if it in options.models}
+        if part in options.parts and pressures:
+            review(bench, title, pressures, f"{limit} --threads {options.threads}")
+    large = [name for name in LARGE if name in options.models]
+    if "convergence" in options.parts and large:
+        converge(bench, large, options.convergence_seconds, options.threads)
 
 
 if __name__ == "__main__":

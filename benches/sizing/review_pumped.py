@@ -51,15 +51,10 @@ def simulate(path: Path, hours: int = 72) -> Run:
         for k in (k for k in pumps if flows[k] > 1e-3):
             volume[k] += flows[k] * step_s
             running_s[k] += step_s
-
-    def draws(node: int) -> bool:
-        categories = range(1, en.getnumdemands(project, node) + 1)
-        return any(en.getbasedemand(project, node, it) > 0 for it in categories)
-
     tanks = model.nodes_of(en.TANK)
     return Run(
         {ids[n]: least[n] * model.metres for n in model.junctions},
-        {ids[n] for n in model.junctions if draws(n)},
+        {ids[n] for n in model.junctions if model.has_demand(n)},
         {ids[n] for n in tanks if least[n] <= model.at_node(n, en.MINLEVEL) + 1e-3},
         {en.getlinkid(project, k): volume[k] / it for k, it in running_s.items() if it > 0},
     )

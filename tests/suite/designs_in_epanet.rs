@@ -35,7 +35,8 @@ pub fn published(name: &str) -> (Scratch, Value, String) {
 #[track_caller]
 fn confirmed_cost(scratch: &Scratch, name: &str, line: &str) -> f64 {
     let ours = scratch.run(&format!("{line} -o sized.inp --json")).succeeded().json();
-    let judged = python(&reference("tools/check_design.py"), &[&name, &scratch.path("sized.inp")]);
+    let judge = project("benches/sizing/check_design.py");
+    let judged = python(&judge, &[&name, &scratch.path("sized.inp")]);
     let [ours, theirs] = [ours, judged.succeeded().json()].map(|it| it["cost"].as_f64().unwrap());
     assert!((ours - theirs).abs() <= 0.01, "{name}: {ours} against EPANET's {theirs}");
     theirs
@@ -137,6 +138,8 @@ fn the_sizing_benchmarks_run_in_miniature() {
             "--instances 50-*-1 --seeds 1 --default-seconds 0.05 --figures .",
             "| dense |",
         ),
+        ("design_problems", "two-reservoir --seeds 1", "| 1/1 | yes |"),
+        ("pumped", "--models Net1 --effort 0.3", "| none |"),
         ("city", "--pipes 200 --seconds 0.05 --times 2", "| 0.1 s |"),
     ] {
         let mut command = Command::new("python3");
@@ -144,5 +147,21 @@ fn the_sizing_benchmarks_run_in_miniature() {
         command.args(["--hydrogen", env!("CARGO_BIN_EXE_hydrogen"), "--work", "work"]);
         let run = Run::of(command.current_dir(scratch.path(""))).succeeded();
         assert!(run.stdout.contains(row), "{script}: {}", run.stdout);
+    }
+}
+
+#[test]
+#[ignore = "needs EPANET and EPyT's networks"]
+fn the_judge_refuses_a_pipe_that_is_too_narrow_or_not_on_offer() {
+    let (scratch, judge) = (Scratch::new(), project("benches/sizing/check_design.py"));
+    let model = std::fs::read_to_string(epyt_networks().join("exeter-benchmarks/hanoi-exeter.inp"));
+    let model = model.unwrap();
+    for (diameter_mm, status, remark) in
+        [("1016", 0, "\"cost\""), ("304.8", 1, "\"cost\""), ("1000", 1, "none of its choices")]
+    {
+        scratch.write("sized.inp", model.replace("0.0001", diameter_mm));
+        let run = python(&judge, &[&"hanoi", &scratch.path("sized.inp")]);
+        assert_eq!(run.status, status, "{diameter_mm}: {}", run.stderr);
+        assert!(run.stdout.contains(remark), "{diameter_mm}: {}", run.stdout);
     }
 }

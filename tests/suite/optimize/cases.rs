@@ -41,7 +41,7 @@ fn the_small_cases_have_their_expected_results() {
 #[test]
 #[ignore = "needs the reference data and EPANET"]
 fn epanet_prices_and_accepts_a_design_for_each_reference_problem() {
-    let (scratch, judge) = (Scratch::new(), reference("tools/check_problem.py"));
+    let (scratch, judge) = (Scratch::new(), project("benches/sizing/check_design.py"));
     for (name, problem) in
         read_json(reference("design-problems/problems.json")).as_object().unwrap()
     {
