@@ -230,6 +230,9 @@ pub fn reached(network: &Network, flows: &[Option<f64>]) -> Vec<bool> {
 mod tests {
     use super::*;
 
+    /// The agreement that the documentation states for a model that is no exception.
+    const STATED_M: f64 = 1e-3;
+
     #[test]
     #[ignore = "needs EPANET and the reference data"]
     fn our_own_models_and_the_sizing_problems_agree_to_a_millimetre() -> Result {
@@ -237,7 +240,7 @@ mod tests {
         assert!(paths.len() > 14);
         for path in paths {
             let it = compare(Epanet::load()?, &path, &[Cause::Placeholders])?;
-            assert!(it.overall_m < 1e-3, "{}: {it:?}", name(&path));
+            assert!(it.overall_m < STATED_M, "{}: {it:?}", name(&path));
         }
         Ok(())
     }
@@ -245,11 +248,14 @@ mod tests {
     #[test]
     #[ignore = "needs EPANET, EPyT and the reference data"]
     fn public_models_agree_but_for_the_documented_exceptions() -> Result {
-        let mut exceptions = Vec::new();
+        let (mut agreeing, mut exceptions) = (0, Vec::new());
         for path in public_models()? {
             match explain(Epanet::load()?, &path) {
                 Ok((it, _)) if !it.agrees() => panic!("{}: {it:?}", name(&path)),
-                Ok((_, [])) => {}
+                Ok((it, [])) => {
+                    assert!(it.overall_m < STATED_M, "{}: {it:?}", name(&path));
+                    agreeing += 1;
+                }
                 Ok((_, causes)) => exceptions.push(format!("{}: {causes:?}", name(&path))),
                 Err(_) if load(&path).is_err() => {
                     exceptions.push(format!("{}: refused", name(&path)))
@@ -258,6 +264,7 @@ mod tests {
             }
         }
         assert_eq!(exceptions, EXCEPTIONS);
+        assert_eq!(agreeing, 47);
         Ok(())
     }
 
