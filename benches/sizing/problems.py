@@ -103,13 +103,15 @@ def at_hand(
 
 def main() -> None:
     found = at_hand(ALL)
-    # The benchmarks in Rust read the limits from this file, and look into `networks`.
-    summary = {
-        name: {flag.replace("-", "_"): value for flag, value in it.flags.items()}
-        | {"published": it.published, "target": it.target}
-        for name, it in PUBLISHED.items()
-    }
-    write(ASSEMBLED / "benchmarks/problems.json", json.dumps(summary, indent=1))
+    # The tests and the benchmarks in Rust read these two files, and look into `networks`.
+    for group in [PUBLISHED, DESIGN]:
+        summary = {
+            name: {flag.replace("-", "_"): value for flag, value in it.flags.items()}
+            | {"published": it.published, "target": it.target, "seconds": it.seconds}
+            for name, it in group.items()
+        }
+        folder = ASSEMBLED / next(iter(group.values())).group
+        write(folder / "problems.json", json.dumps(summary, indent=1))
     (ASSEMBLED / "networks").mkdir(exist_ok=True)
     print(f"{len(found)} of {len(ALL)} problems are in {ASSEMBLED}")
 
