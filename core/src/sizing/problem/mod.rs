@@ -2,8 +2,8 @@
 //!
 //! | module | what it states |
 //! |---|---|
-//! | [`decisions`], [`options`] | what may be done with each pipe, and at what price |
-//! | [`limits`], [`resilience`], [`static_heads`] | what a solved design is measured against |
+//! | [`decisions`], [`options`], [`option_lists`] | what may be done with each pipe, and at what price |
+//! | [`limits`], [`readings`], [`resilience`], [`static_heads`] | what a solved design is measured against |
 //! | [`scenarios`] | fires, outages and other states that it must also bear |
 //! | [`operation`], [`guards`] | what is asked of pumps and tanks, and the price of energy |
 //! | [`structure`] | what the network's form proves, whatever the design |
@@ -13,7 +13,9 @@ mod decisions;
 mod guards;
 mod limits;
 mod operation;
+mod option_lists;
 mod options;
+mod readings;
 mod resilience;
 mod scenarios;
 mod static_heads;
@@ -22,12 +24,14 @@ mod structure;
 pub use catalogue::{Catalogue, PipeType, Size, Terms};
 pub use decisions::Role;
 pub(crate) use guards::{CUT_OFF_M, Guard, Guards, OUTLOOK_DAYS, Watched, days_before};
-pub(crate) use limits::{Duty, Form, InForce, MOVE_SLACK, SLACK};
-pub use limits::{Element, Limit, LimitKind, Limits, Quantity, Reading};
+pub(crate) use limits::{Duty, InForce};
+pub use limits::{Limit, Limits};
 pub use operation::EnergyTerms;
 pub(crate) use operation::OPERATION;
 pub(crate) use options::RouteLaw;
 pub use options::{Choices, PipeAction, PipeOption};
+pub use readings::{Element, LimitKind, Quantity, Reading};
+pub(crate) use readings::{Form, MOVE_SLACK, SLACK};
 pub use scenarios::{Period, Scenario, When};
 pub(crate) use static_heads::highest_head_m;
 
@@ -35,7 +39,7 @@ use crate::hydraulics::{Bore, CHOICES, Friction, Skeleton};
 use crate::memory::{Arena, BlockTooSmall, Featured};
 use crate::network::{Network, NetworkError, NodeKind};
 use operation::Operation;
-use options::OptionLists;
+use option_lists::OptionLists;
 use scenarios::Scenarios;
 use static_heads::StaticHeads;
 
