@@ -1007,16 +1007,16 @@
 // The most pipe types for hydrogen_problem_init. hydrogen_problem_init_with takes more.
 #define HYDROGEN_MAX_TYPES 64
 
-// Place in a problem's room: the scenarios, one for each fire, outage and load case.
+// Place in a problem's capacity: the scenarios, one for each fire, outage and load case.
 #define HYDROGEN_ROOM_SCENARIOS 0
 
-// Place in a problem's room: the flows that they draw, in all.
+// Place in a problem's capacity: the flows that they draw, in all.
 #define HYDROGEN_ROOM_DRAWS 1
 
-// Place in a problem's room: the links that they close, in all.
+// Place in a problem's capacity: the links that they close, in all.
 #define HYDROGEN_ROOM_CLOSURES 2
 
-// Place in a problem's room: above 0 if pipes are to have choices. Price lists or ratings imply it.
+// Place in a problem's capacity: above 0 if pipes have choices. Price lists or ratings imply it.
 #define HYDROGEN_ROOM_CHOICES 3
 
 // Link key of a problem: what may be done with a pipe, as a sum of HYDROGEN_CHOICE_ constants. This
@@ -1234,7 +1234,8 @@
 // Setting key: the most designs that HYDROGEN_METHOD_FRONT keeps. Default 2000.
 #define HYDROGEN_SETTING_FRONT_POINTS 706
 
-// Search key: the cost of the best design, with any energy. It and the next are out of order until there is one.
+// Search key: the cost of the best design, with any energy. It and the next are out of order until
+// there is one.
 #define HYDROGEN_SEARCH_COST 750
 
 // Search key: the most by which the best design misses a limit; 0 if it is feasible.
@@ -1831,14 +1832,14 @@ int32_t hydrogen_problem_get_real(const struct hydrogen_problem *problem,
                                   int32_t key,
                                   double *value);
 
-// The block that hydrogen_problem_init_with needs for the same tables and room.
+// The block that hydrogen_problem_init_with needs for the same tables and capacity.
 int32_t hydrogen_problem_size_with(const struct hydrogen_skeleton *skeleton,
                                    const double *types,
                                    int32_t columns,
                                    int32_t type_count,
                                    const double *relinings,
                                    int32_t relining_count,
-                                   const int32_t *room,
+                                   const int32_t *capacity,
                                    int32_t length,
                                    size_t *bytes);
 
@@ -1846,7 +1847,8 @@ int32_t hydrogen_problem_size_with(const struct hydrogen_skeleton *skeleton,
 // to 254 pipe types, one row after another: diameter, roughness, cost of a metre and, if there are
 // 4 or 5 columns, price list and pressure rating. Each row of `relinings`, up to 64, has 3 values:
 // a diameter, the roughness that a pipe of it gets, and the cost of a metre.
-// `room[HYDROGEN_ROOM_SCENARIOS]` is the most scenarios, and so on; places beyond `length` are 0.
+// `capacity[HYDROGEN_ROOM_SCENARIOS]` is the most scenarios, and so on; places beyond `length`
+// are 0.
 int32_t hydrogen_problem_init_with(void *memory,
                                    size_t bytes,
                                    const struct hydrogen_skeleton *skeleton,
@@ -1855,7 +1857,7 @@ int32_t hydrogen_problem_init_with(void *memory,
                                    int32_t type_count,
                                    const double *relinings,
                                    int32_t relining_count,
-                                   const int32_t *room,
+                                   const int32_t *capacity,
                                    int32_t length,
                                    struct hydrogen_problem **problem);
 

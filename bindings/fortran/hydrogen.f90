@@ -1117,7 +1117,7 @@ module hydrogen
     end function
 
     integer(c_int32_t) function hydrogen_problem_size_with(skeleton, types, columns, &
-        type_count, relinings, relining_count, room, length, bytes) bind(C)
+        type_count, relinings, relining_count, capacity, length, bytes) bind(C)
       import
       type(c_ptr), value :: skeleton
       real(c_double), intent(in) :: types(*)
@@ -1125,13 +1125,13 @@ module hydrogen
       integer(c_int32_t), value :: type_count
       real(c_double), intent(in) :: relinings(*)
       integer(c_int32_t), value :: relining_count
-      integer(c_int32_t), intent(in) :: room(*)
+      integer(c_int32_t), intent(in) :: capacity(*)
       integer(c_int32_t), value :: length
       integer(c_size_t), intent(inout) :: bytes
     end function
 
     integer(c_int32_t) function hydrogen_problem_init_with(memory, bytes, skeleton, types, &
-        columns, type_count, relinings, relining_count, room, length, problem) bind(C)
+        columns, type_count, relinings, relining_count, capacity, length, problem) bind(C)
       import
       type(c_ptr), value :: memory
       integer(c_size_t), value :: bytes
@@ -1141,7 +1141,7 @@ module hydrogen
       integer(c_int32_t), value :: type_count
       real(c_double), intent(in) :: relinings(*)
       integer(c_int32_t), value :: relining_count
-      integer(c_int32_t), intent(in) :: room(*)
+      integer(c_int32_t), intent(in) :: capacity(*)
       integer(c_int32_t), value :: length
       type(c_ptr), intent(inout) :: problem
     end function

@@ -38,7 +38,7 @@ mod analysis;
 mod problem;
 
 #[cfg(any(feature = "choices", feature = "scenarios"))]
-mod room;
+mod problem_tables;
 
 #[cfg(feature = "choices")]
 mod choices;
@@ -69,11 +69,11 @@ pub use metrics::*;
 pub use network::*;
 pub use original::*;
 pub use problem::*;
+#[cfg(any(feature = "choices", feature = "scenarios"))]
+pub use problem_tables::*;
 #[cfg(feature = "devices")]
 pub use pumping::*;
 pub use review::*;
-#[cfg(any(feature = "choices", feature = "scenarios"))]
-pub use room::*;
 #[cfg(feature = "scenarios")]
 pub use scenarios::*;
 pub use search::*;

@@ -27,7 +27,8 @@ pub const HYDROGEN_SETTING_ILS_PERTURBATION: i32 = 705;
 /// Setting key: the most designs that HYDROGEN_METHOD_FRONT keeps. Default 2000.
 pub const HYDROGEN_SETTING_FRONT_POINTS: i32 = 706;
 
-/// Search key: the cost of the best design, with any energy. It and the next are out of order until there is one.
+/// Search key: the cost of the best design, with any energy. It and the next are out of order until
+/// there is one.
 pub const HYDROGEN_SEARCH_COST: i32 = 750;
 /// Search key: the most by which the best design misses a limit; 0 if it is feasible.
 pub const HYDROGEN_SEARCH_VIOLATION: i32 = 751;

@@ -22,7 +22,7 @@ const PLAIN_SOLVES: u32 = 6;
 
 /// A draw, and what it does.
 #[derive(Clone, Copy)]
-struct Trial {
+struct Iterate {
     flow_m3s: f64,
     /// Infinite where there is no solution to measure.
     used_share: f64,
@@ -36,7 +36,7 @@ impl Steps<'_> {
     /// Returns `None` if no water can come to the hydrant. Unless the flag is true, greater draws
     /// did not converge, and the one given is only the greatest that is known to hold.
     pub(super) fn find_draw_alone(&mut self, search: &DrawSearch) -> Option<(AvailableDraw, bool)> {
-        let mut low = Trial {
+        let mut low = Iterate {
             flow_m3s: 0.0,
             used_share: 0.0,
             limit: search.node,
@@ -44,19 +44,19 @@ impl Steps<'_> {
             hydrant_head_m: self.base.raw_head_m(search.node),
             has_converged: true,
         };
-        let (mut high, mut last): (Option<Trial>, Trial) = (None, low);
+        let (mut high, mut last): (Option<Iterate>, Iterate) = (None, low);
         let mut flow_m3s = search.start_m3s.min(search.most_m3s);
         for solves in 0..MAX_SOLVES {
-            let trial = self.try_draw(search, flow_m3s, &last)?;
-            if trial.least_margin_m >= 0.0 && flow_m3s >= search.most_m3s {
+            let iterate = self.try_draw(search, flow_m3s, &last)?;
+            if iterate.least_margin_m >= 0.0 && flow_m3s >= search.most_m3s {
                 return Some((AvailableDraw::Ample, true));
             }
-            if trial.least_margin_m.abs() <= TOLERANCE_M / 4.0 {
-                return Some((trial.limited_by(trial.limit), true));
+            if iterate.least_margin_m.abs() <= TOLERANCE_M / 4.0 {
+                return Some((iterate.limited_by(iterate.limit), true));
             }
-            *(if trial.least_margin_m > 0.0 { &mut low } else { high.insert(trial) }) = trial;
-            flow_m3s = (flow_m3s * factor(&last, &trial)).min(search.most_m3s);
-            last = trial;
+            *(if iterate.least_margin_m > 0.0 { &mut low } else { high.insert(iterate) }) = iterate;
+            flow_m3s = (flow_m3s * factor(&last, &iterate)).min(search.most_m3s);
+            last = iterate;
             let Some(high) = high else { continue };
             if high.flow_m3s - low.flow_m3s <= NARROWEST_M3S.max(NARROWEST_SHARE * high.flow_m3s) {
                 let limit = if high.has_converged { high.limit } else { low.limit };
@@ -70,7 +70,7 @@ impl Steps<'_> {
         Some((low.limited_by(low.limit), false))
     }
 
-    fn try_draw(&mut self, search: &DrawSearch, flow_m3s: f64, last: &Trial) -> Option<Trial> {
+    fn try_draw(&mut self, search: &DrawSearch, flow_m3s: f64, last: &Iterate) -> Option<Iterate> {
         // The last solution is the better start, unless it failed or a control may have acted in it.
         let goes_on = last.flow_m3s > 0.0 && last.used_share.is_finite();
         if goes_on && !self.base.has_pressure_controls() {
@@ -81,7 +81,7 @@ impl Steps<'_> {
         }
         let solved = self.solve_alone();
         let has_converged = solved.err().is_none_or(|error| error.has_results());
-        let mut trial = Trial {
+        let mut iterate = Iterate {
             flow_m3s,
             used_share: f64::NEG_INFINITY,
             limit: search.node,
@@ -104,21 +104,21 @@ impl Steps<'_> {
                 };
                 let allowed_m = base_m - self.criteria.min_pressure_m;
                 let used_share = drop_m / allowed_m.max(f64::MIN_POSITIVE);
-                if used_share > trial.used_share {
-                    (trial.used_share, trial.limit) = (used_share, node);
+                if used_share > iterate.used_share {
+                    (iterate.used_share, iterate.limit) = (used_share, node);
                 }
-                trial.least_margin_m = trial.least_margin_m.min(allowed_m - drop_m);
+                iterate.least_margin_m = iterate.least_margin_m.min(allowed_m - drop_m);
             }
         }
         let was_starved = self.is_starved && matches!(solved, Err(SolveError::Starved { .. }));
         if solved.is_err() && !was_starved {
-            (trial.used_share, trial.least_margin_m) = (f64::INFINITY, f64::NEG_INFINITY);
+            (iterate.used_share, iterate.least_margin_m) = (f64::INFINITY, f64::NEG_INFINITY);
         }
-        Some(trial)
+        Some(iterate)
     }
 }
 
-impl Trial {
+impl Iterate {
     fn limited_by(&self, node: usize) -> AvailableDraw {
         AvailableDraw::Limited { flow_m3s: self.flow_m3s, node, head_m: self.hydrant_head_m }
     }
@@ -128,16 +128,17 @@ impl Trial {
     }
 }
 
-/// The factor on the draw of `trial` that would use all of the margin.
-fn factor(last: &Trial, trial: &Trial) -> f64 {
-    if !trial.is_measured() {
-        return if trial.used_share > 1.0 { 0.25 } else { GREATEST_FACTOR };
+/// The factor on the draw of `iterate` that would use all of the margin.
+fn factor(last: &Iterate, iterate: &Iterate) -> f64 {
+    if !iterate.is_measured() {
+        return if iterate.used_share > 1.0 { 0.25 } else { GREATEST_FACTOR };
     }
     let mut exponent = USUAL_EXPONENT;
-    if last.is_measured() && last.flow_m3s != trial.flow_m3s {
-        let rise = libm::log(trial.used_share / last.used_share);
+    if last.is_measured() && last.flow_m3s != iterate.flow_m3s {
+        let rise = libm::log(iterate.used_share / last.used_share);
         exponent =
-            (rise / libm::log(trial.flow_m3s / last.flow_m3s)).clamp(EXPONENTS[0], EXPONENTS[1]);
+            (rise / libm::log(iterate.flow_m3s / last.flow_m3s)).clamp(EXPONENTS[0], EXPONENTS[1]);
     }
-    libm::exp(-libm::log(trial.used_share) / exponent).clamp(1.0 / GREATEST_FACTOR, GREATEST_FACTOR)
+    libm::exp(-libm::log(iterate.used_share) / exponent)
+        .clamp(1.0 / GREATEST_FACTOR, GREATEST_FACTOR)
 }

@@ -7,6 +7,6 @@ mod front;
 mod json;
 pub(crate) mod map;
 pub(crate) mod report;
+mod run_summary;
 pub(crate) mod schedule;
-mod survey;
 mod tables;

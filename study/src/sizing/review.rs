@@ -59,11 +59,11 @@ impl Study {
         let mut findings = Vec::from_iter(review.cautions());
         let excess = |it: &sizing::Caution| (it.value - it.bound).abs();
         findings.sort_by(|a, b| a.kind.cmp(&b.kind).then(excess(b).total_cmp(&excess(a))));
-        let cautions = findings.into_iter().map(|finding| self.word(finding)).collect();
+        let cautions = findings.into_iter().map(|finding| self.describe(finding)).collect();
         Ok(Appraisal { cautions, energy_cost: review.energy_cost() })
     }
 
-    fn word(&self, finding: sizing::Caution) -> Caution {
+    fn describe(&self, finding: sizing::Caution) -> Caution {
         let (model, described) = (self.model(), finding.kind.describe());
         let id = match finding.element {
             Element::Node(node) => Some(model.node_id(node).into_owned()),

@@ -8,7 +8,7 @@ use super::views::{State, Views, feeds};
 use crate::outputs::criteria::Item;
 use crate::outputs::map::changes::{self, KEPT, is_open_pipe, is_placeholder};
 use crate::outputs::map::legend::{self, Legend};
-use crate::outputs::survey::Survey;
+use crate::outputs::run_summary::RunSummary;
 use crate::text::{Fact, Table};
 use crate::units::{Shown, Units};
 use crate::{Study, Summary};
@@ -147,10 +147,10 @@ impl<'a> Page<'a> {
         let diameters = old_pipes.map(|it| *it.1).chain(works.list.iter().map(|it| it.diameter));
         let bound = |head_m: f64| head_m.is_finite().then(|| shown(units.pressure, head_m));
 
-        // A design that has been evaluated can be surveyed, unless memory runs out.
+        // A design that has been evaluated can be run again, unless memory runs out.
         let first = report.designs.first();
         let normal =
-            first.and_then(|it| Some(Survey::of_design(problem, &it.design, &[]).ok()?.normal));
+            first.and_then(|it| Some(RunSummary::of_design(problem, &it.design, &[]).ok()?.normal));
         let alone = first.filter(|_| report.front.is_empty()).zip(normal.as_ref());
         Self {
             drawing: Drawing::of(&study.model, "pipe sizing"),
@@ -173,7 +173,7 @@ impl<'a> Page<'a> {
             bounds: (0..network.nodes().len())
                 .map(|it| problem.pressures_m(it).map(bound))
                 .collect(),
-            feeds: normal.as_ref().map(|survey| feeds(network, survey)).unwrap_or_default(),
+            feeds: normal.as_ref().map(|run| feeds(network, run)).unwrap_or_default(),
             lengths: links.iter().map(|link| shown(units.length, link.length_m)).collect(),
             old_diameters,
             was_open: links.iter().map(|link| is_open_pipe(link).into()).collect(),

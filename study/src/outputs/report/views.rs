@@ -4,7 +4,7 @@ use super::data::shown;
 use super::drawing::rounded;
 use super::map_page::sheet_json;
 use crate::error::Result;
-use crate::outputs::survey::Survey;
+use crate::outputs::run_summary::RunSummary;
 use crate::units::{Shown, Units};
 use crate::{Study, Summary};
 use hydrogen_core::network::Network;
@@ -47,15 +47,15 @@ impl State {
         }
     }
 
-    fn of(survey: &Survey, units: Units) -> Self {
+    fn of(run: &RunSummary, units: Units) -> Self {
         Self {
-            pressures: survey
+            pressures: run
                 .nodes
                 .iter()
                 .map(|it| Some(shown(units.pressure, it.least_m?.0)))
                 .collect(),
             highest: None,
-            velocities: survey
+            velocities: run
                 .links
                 .iter()
                 .map(|it| rounded(it.velocity_ms / units.velocity.size, 2))
@@ -63,9 +63,9 @@ impl State {
         }
     }
 
-    fn of_normal_running(survey: &Survey, units: Units) -> Self {
-        let highest = survey.nodes.iter().map(|it| Some(shown(units.pressure, it.greatest_m?.0)));
-        Self { highest: (survey.periods > 1).then(|| highest.collect()), ..Self::of(survey, units) }
+    fn of_normal_running(run: &RunSummary, units: Units) -> Self {
+        let highest = run.nodes.iter().map(|it| Some(shown(units.pressure, it.greatest_m?.0)));
+        Self { highest: (run.periods > 1).then(|| highest.collect()), ..Self::of(run, units) }
     }
 }
 
@@ -85,7 +85,7 @@ pub struct Views {
 }
 
 impl Views {
-    pub fn of(study: &Study, summary: &Summary, normal: &Survey) -> Result<Self> {
+    pub fn of(study: &Study, summary: &Summary, normal: &RunSummary) -> Result<Self> {
         let (problem, network) = (study.problem(), study.model.network());
         let units = Units::of(network.options());
         let elements = (network.nodes().len() + network.links().len()).max(1);
@@ -93,14 +93,14 @@ impl Views {
         let room = (VALUE_BUDGET / 2).min(SOLVING_BUDGET / (4 * normal.periods.max(1))) / elements;
         let order = summary.tightest_scenarios();
         let held = &order[..order.len().min(room.max(LEAST_SCENARIOS))];
-        let after = Survey::of_design(problem, &summary.design, held)?.scenarios;
-        let before = study.survey_before(&summary.design, held)?;
-        let normal_before = before.as_ref().map(|surveys| &surveys.normal);
+        let after = RunSummary::of_design(problem, &summary.design, held)?.scenarios;
+        let before = study.run_before(&summary.design, held)?;
+        let normal_before = before.as_ref().map(|runs| &runs.normal);
 
         let mut conditions = vec![json!({
             "name": "normal running",
             "after": State::of_normal_running(normal, units),
-            "before": normal_before.map(|survey| State::of_normal_running(survey, units)),
+            "before": normal_before.map(|run| State::of_normal_running(run, units)),
         })];
         conditions.extend(held.iter().enumerate().map(|(place, &index)| {
             let scenario = problem.scenario(index);
@@ -129,18 +129,18 @@ impl Views {
             sheets: [results.tanks(), results.pumps()].map(|sheet| sheet_json(&sheet)),
             courses: json!({
                 "after": course(network, normal, units),
-                "before": normal_before.map(|survey| course(network, survey, units)),
+                "before": normal_before.map(|run| course(network, run, units)),
             }),
         })
     }
 }
 
 /// The levels of the tanks and the duties of the pumps over time.
-fn course(network: &Network, survey: &Survey, units: Units) -> Value {
+fn course(network: &Network, run: &RunSummary, units: Units) -> Value {
     let series = |unit: Shown, si: &[f64]| {
         Vec::from_iter(si.iter().map(|it| rounded(it / unit.size, unit.decimals)))
     };
-    let tanks = survey.tanks.iter().map(|tank| {
+    let tanks = run.tanks.iter().map(|tank| {
         let range_m = network.tank(tank.node).map(|it| [it.min_level_m, it.max_level_m]);
         json!({
             "node": tank.node,
@@ -148,7 +148,7 @@ fn course(network: &Network, survey: &Survey, units: Units) -> Value {
             "levels": series(units.length, &tank.levels_m),
         })
     });
-    let pumps = survey.pumps.iter().map(|pump| {
+    let pumps = run.pumps.iter().map(|pump| {
         json!({
             "link": pump.link,
             "flows": series(units.flow, &pump.flows_m3s),
@@ -156,7 +156,7 @@ fn course(network: &Network, survey: &Survey, units: Units) -> Value {
         })
     });
     json!({
-        "hours": Vec::from_iter(survey.times_s.iter().map(|&it| rounded(f64::from(it) / 3600.0, 3))),
+        "hours": Vec::from_iter(run.times_s.iter().map(|&it| rounded(f64::from(it) / 3600.0, 3))),
         "tanks": Vec::from_iter(tanks),
         "pumps": Vec::from_iter(pumps),
     })
@@ -164,7 +164,7 @@ fn course(network: &Network, survey: &Survey, units: Units) -> Value {
 
 /// By node: the link by which most of its water comes at the peak. The tree is grown from the sources
 /// along the greatest flows, and then against flows and through closed links, so it reaches all.
-pub fn feeds(network: &Network, survey: &Survey) -> Vec<Option<usize>> {
+pub fn feeds(network: &Network, run: &RunSummary) -> Vec<Option<usize>> {
     let (nodes, links) = (network.nodes(), network.links());
     let mut links_at = vec![Vec::new(); nodes.len()];
     for (index, link) in links.iter().enumerate() {
@@ -176,7 +176,7 @@ pub fn feeds(network: &Network, survey: &Survey) -> Vec<Option<usize>> {
             let (sign, next) = if from == node { (1.0, to) } else { (-1.0, from) };
             // In whole microlitres a second, which a heap can order.
             let outflow =
-                survey.links[link].at_peak_m3s.map(|flow_m3s| (1e9 * sign * flow_m3s) as i64);
+                run.links[link].at_peak_m3s.map(|flow_m3s| (1e9 * sign * flow_m3s) as i64);
             (outflow, link, next)
         })
     };

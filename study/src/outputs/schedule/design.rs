@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::files::block;
 use crate::outputs::criteria::{Item, NO_UNIT};
 use crate::outputs::map::changes::is_placeholder;
-use crate::outputs::survey::Survey;
+use crate::outputs::run_summary::RunSummary;
 use crate::units::{Shown, Units};
 use crate::{Study, Summary};
 use hydrogen_core::network::{LinkKind, NodeKind};
@@ -27,10 +27,9 @@ fn item_sheet(name: &'static str, items: &[Item]) -> Sheet {
 impl Study {
     /// Tabulates a design: its criteria, its bill of materials, and every node, link and scenario.
     pub fn schedule(&self, summary: &Summary) -> Result<Schedule> {
-        let survey = Survey::of_design(self.problem(), &summary.design, &[])?.normal;
-        let before = self.survey_before(&summary.design, &[])?;
-        let results =
-            self.results(&summary.design, &survey, before.as_ref().map(|it| &it.normal))?;
+        let run = RunSummary::of_design(self.problem(), &summary.design, &[])?.normal;
+        let before = self.run_before(&summary.design, &[])?;
+        let results = self.results(&summary.design, &run, before.as_ref().map(|it| &it.normal))?;
         let reservations = self.reservations(summary);
         let first = [
             item_sheet("Summary", &self.summary_items(summary)),
@@ -47,21 +46,21 @@ impl Study {
         Ok(Schedule::new(&self.model, first.into_iter().chain(results.plant()).chain(last)))
     }
 
-    /// Adds the pumps' energy to the surveys of a design.
+    /// Adds the pumps' energy to the runs of a design.
     pub(crate) fn results<'a>(
         &'a self,
         design: &[Size],
-        survey: &'a Survey,
-        before: Option<&'a Survey>,
+        run: &'a RunSummary,
+        before: Option<&'a RunSummary>,
     ) -> Result<Results<'a>> {
         let mut energy = None;
-        if !survey.pumps.is_empty() {
+        if !run.pumps.is_empty() {
             let mut memory = block(Review::bytes_needed(self.problem()))?;
             let mut review = Review::new(&mut memory, self.problem())?;
             review.run(design)?;
             energy = Some(EnergyUse::of(&self.model, review.meter()));
         }
-        Ok(Results { model: &self.model, survey, before, energy })
+        Ok(Results { model: &self.model, run, before, energy })
     }
 
     fn summary_items(&self, summary: &Summary) -> Vec<Item> {
@@ -137,7 +136,7 @@ impl Study {
             })
             .text("Parallel main", |&link| has_main(link).then(|| self.parallel_main_id(link)))
             .number("Greatest flow in the parallel main", units.flow, |&link| {
-                has_main(link).then_some(results.survey.links[link].parallel_m3s)
+                has_main(link).then_some(results.run.links[link].parallel_m3s)
             })
             .finish()
     }

@@ -6,7 +6,7 @@ use crate::analyses::energy::EnergyUse;
 use crate::error::Result;
 use crate::model::Model;
 use crate::outputs::criteria::gradient_unit;
-use crate::outputs::survey::Survey;
+use crate::outputs::run_summary::RunSummary;
 use crate::units::Units;
 use hydrogen_core::network::{HeadLossFormula, Link, LinkKind, NodeKind};
 use hydrogen_core::sizing::Period;
@@ -16,18 +16,17 @@ pub(super) type Builder<'r> = SheetBuilder<'r, usize>;
 
 pub(crate) struct Results<'a> {
     pub model: &'a Model,
-    pub survey: &'a Survey,
+    pub run: &'a RunSummary,
     /// The same for the network as it was given, if it has been changed.
-    pub before: Option<&'a Survey>,
+    pub before: Option<&'a RunSummary>,
     pub energy: Option<EnergyUse>,
 }
 
 impl Model {
     /// Simulates the duration, and tabulates the extremes of its report times.
     pub fn schedule(&self) -> Result<Schedule> {
-        let survey = Survey::of_model(self)?;
-        let results =
-            Results { model: self, survey: &survey, before: None, energy: self.energy()? };
+        let run = RunSummary::of_model(self)?;
+        let results = Results { model: self, run: &run, before: None, energy: self.energy()? };
         let (units, links) = (results.units(), self.network().links());
         let pipes = results.links(LinkKind::is_pipe);
         let pipes = results
@@ -42,12 +41,12 @@ impl Model {
         let junctions = results.nodes(NodeKind::Junction);
         let junctions = results
             .junction_sites(&junctions)
-            .number("Least pressure", units.pressure, |&node| Some(survey.nodes[node].least_m?.0))
-            .hours("Time of least", |&node| time_s(survey.nodes[node].least_m))
+            .number("Least pressure", units.pressure, |&node| Some(run.nodes[node].least_m?.0))
+            .hours("Time of least", |&node| time_s(run.nodes[node].least_m))
             .number("Greatest pressure", units.pressure, |&node| {
-                Some(survey.nodes[node].greatest_m?.0)
+                Some(run.nodes[node].greatest_m?.0)
             })
-            .hours("Time of greatest", |&node| time_s(survey.nodes[node].greatest_m));
+            .hours("Time of greatest", |&node| time_s(run.nodes[node].greatest_m));
         let sheets = [results.pipe_flows(pipes).finish(), junctions.finish()];
         Ok(Schedule::new(self, sheets.into_iter().chain(results.plant())))
     }
@@ -103,7 +102,7 @@ impl Results<'_> {
     }
 
     pub(super) fn pipe_flows<'r>(&self, pipes: Builder<'r>) -> Builder<'r> {
-        let (units, links) = (self.units(), &self.survey.links);
+        let (units, links) = (self.units(), &self.run.links);
         pipes
             .number("Greatest flow", units.flow, |&link| links[link].flow_m3s())
             .text("Direction", |&link| links[link].direction())
@@ -114,7 +113,7 @@ impl Results<'_> {
     }
 
     pub(super) fn junction_sites<'r>(&self, junctions: &'r [usize]) -> Builder<'r> {
-        let (units, nodes) = (self.units(), &self.survey.nodes);
+        let (units, nodes) = (self.units(), &self.run.nodes);
         Sheet::of_nodes(self.model, "Junctions", junctions, |&node| node)
             .number("Elevation", units.length, |&node| self.elevation_m(node))
             .number("Greatest demand", units.flow, |&node| nodes[node].demand_m3s)
@@ -129,9 +128,8 @@ impl Results<'_> {
     }
 
     pub fn tanks(&self) -> Sheet {
-        let (length, nodes, network) =
-            (self.units().length, &self.survey.nodes, self.model.network());
-        let has_times = self.survey.periods > 1;
+        let (length, nodes, network) = (self.units().length, &self.run.nodes, self.model.network());
+        let has_times = self.run.periods > 1;
         let before = |node: usize| Some(self.before.filter(|_| has_times)?.nodes[node]);
         let run = |node: usize| has_times.then_some(nodes[node]);
         Sheet::of_nodes(self.model, "Tanks", &self.nodes(NodeKind::Tank), |&node| node)
@@ -153,12 +151,12 @@ impl Results<'_> {
         let (Units { flow, length, .. }, pumps) =
             (self.units(), self.links(|it| it == LinkKind::Pump));
         let place = |link: &usize| pumps.binary_search(link).ok();
-        let duty = |survey: &Survey, link| survey.pumps[place(link)?].duty();
+        let duty = |run: &RunSummary, link| run.pumps[place(link)?].duty();
         let usage = |link| self.energy.as_ref()?.pumps.get(place(link)?);
         self.ends("Pumps", &pumps)
-            .number("Greatest flow", flow, |&link| self.survey.links[link].flow_m3s())
-            .number("Mean flow", flow, |link| Some(duty(self.survey, link)?[0]))
-            .number("Mean head", length, |link| Some(duty(self.survey, link)?[1]))
+            .number("Greatest flow", flow, |&link| self.run.links[link].flow_m3s())
+            .number("Mean flow", flow, |link| Some(duty(self.run, link)?[0]))
+            .number("Mean head", length, |link| Some(duty(self.run, link)?[1]))
             .number("Mean flow before", flow, |link| Some(duty(self.before?, link)?[0]))
             .number("Mean head before", length, |link| Some(duty(self.before?, link)?[1]))
             .plain("On (%)", 1, |link| Some(100.0 * usage(link)?.utilisation))
@@ -170,7 +168,7 @@ impl Results<'_> {
     }
 
     fn reservoirs(&self) -> Sheet {
-        let (units, nodes) = (self.units(), &self.survey.nodes);
+        let (units, nodes) = (self.units(), &self.run.nodes);
         Sheet::of_nodes(self.model, "Reservoirs", &self.nodes(NodeKind::Reservoir), |&node| node)
             .number("Head", units.length, |&node| self.elevation_m(node))
             .number("Greatest inflow", units.flow, |&node| nodes[node].demand_m3s)
@@ -179,7 +177,7 @@ impl Results<'_> {
     }
 
     fn valves(&self) -> Sheet {
-        let (units, links) = (self.units(), &self.survey.links);
+        let (units, links) = (self.units(), &self.run.links);
         self.ends("Valves", &self.links(|kind| !kind.is_pipe() && kind != LinkKind::Pump))
             .text("Type", |&link| Some(format!("{:?}", self.link(link).kind).to_uppercase()))
             .number("Diameter", units.diameter, |&link| self.link(link).diameter_m)

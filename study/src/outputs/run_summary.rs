@@ -16,7 +16,7 @@ const MOST_SAMPLES: u32 = 1000;
 const TRICKLE_M3S: f64 = 1e-7;
 
 #[derive(Clone, Copy, Default)]
-pub struct NodeSurvey {
+pub struct NodeExtremes {
     /// The least and the greatest pressure head, and when.
     pub least_m: Option<(f64, Period)>,
     pub greatest_m: Option<(f64, Period)>,
@@ -29,7 +29,7 @@ pub struct NodeSurvey {
 
 /// Each figure is the greatest of the run, unless it says otherwise.
 #[derive(Clone, Copy, Default)]
-pub struct LinkSurvey {
+pub struct LinkExtremes {
     /// Along its route, with its parallel main, from its first node and towards it.
     pub forward_m3s: f64,
     pub reverse_m3s: f64,
@@ -42,7 +42,7 @@ pub struct LinkSurvey {
     pub at_peak_m3s: Option<f64>,
 }
 
-impl LinkSurvey {
+impl LinkExtremes {
     pub fn flow_m3s(&self) -> f64 {
         self.forward_m3s.max(self.reverse_m3s)
     }
@@ -90,9 +90,9 @@ impl PumpCourse {
     }
 }
 
-pub struct Survey {
-    pub nodes: Vec<NodeSurvey>,
-    pub links: Vec<LinkSurvey>,
+pub struct RunSummary {
+    pub nodes: Vec<NodeExtremes>,
+    pub links: Vec<LinkExtremes>,
     /// The times of the samples of `tanks` and `pumps`.
     pub times_s: Vec<u32>,
     pub tanks: Vec<TankCourse>,
@@ -104,14 +104,14 @@ pub struct Survey {
     peak_m3s: f64,
 }
 
-impl Survey {
+impl RunSummary {
     fn new(network: &Network, duration_s: u32) -> Self {
         let links = 0..network.links().len();
         let pumps = links.filter(|&link| network.links()[link].kind == LinkKind::Pump);
         let tank = |(node, _)| TankCourse { node, levels_m: Vec::new() };
         Self {
-            nodes: vec![NodeSurvey::default(); network.nodes().len()],
-            links: vec![LinkSurvey::default(); network.links().len()],
+            nodes: vec![NodeExtremes::default(); network.nodes().len()],
+            links: vec![LinkExtremes::default(); network.links().len()],
             times_s: Vec::new(),
             tanks: network.tanks().map(tank).collect(),
             pumps: pumps.map(|link| PumpCourse { link, ..PumpCourse::default() }).collect(),
@@ -127,21 +127,25 @@ impl Survey {
         let (network, skeleton) = (model.network(), model.skeleton()?);
         let mut memory = block(Simulation::bytes_needed(skeleton.borrow_dependent()))?;
         let mut simulation = Simulation::new(&mut memory, skeleton.borrow_dependent())?;
-        let mut survey = Self::new(network, network.options().times.duration_s);
+        let mut run = Self::new(network, network.options().times.duration_s);
         while simulation.step().map_or_else(|error| error.has_results(), |step| step.is_some()) {
             let step = simulation.now();
-            survey.follow(simulation.solver(), step.time_s);
+            run.follow(simulation.solver(), step.time_s);
             if step.is_report {
                 let mut period = Period::default();
                 period.time_s = step.time_s;
-                survey.record(simulation.solver(), period);
+                run.record(simulation.solver(), period);
             }
         }
-        Ok(survey)
+        Ok(run)
     }
 
     /// Of a design in normal running, and in each of some scenarios.
-    pub fn of_design(problem: &Problem, design: &[Size], scenarios: &[usize]) -> Result<Surveys> {
+    pub fn of_design(
+        problem: &Problem,
+        design: &[Size],
+        scenarios: &[usize],
+    ) -> Result<RunSummaries> {
         let mut memory = block(Evaluator::bytes_needed(problem))?;
         let mut evaluator = Evaluator::new(&mut memory, problem)?;
         evaluator.set_design(design)?;
@@ -149,10 +153,10 @@ impl Survey {
         let mains = options.filter(|(_, option)| option.action == PipeAction::Parallel);
         let mains =
             Vec::from_iter(mains.filter_map(|(link, it)| Some((link, it.pipe?.diameter_m))));
-        let mut survey = |scenario| Self::of_periods(problem, &mut evaluator, &mains, scenario);
-        Ok(Surveys {
-            normal: survey(None),
-            scenarios: scenarios.iter().map(|&scenario| survey(Some(scenario))).collect(),
+        let mut run = |scenario| Self::of_periods(problem, &mut evaluator, &mains, scenario);
+        Ok(RunSummaries {
+            normal: run(None),
+            scenarios: scenarios.iter().map(|&scenario| run(Some(scenario))).collect(),
         })
     }
 
@@ -164,34 +168,33 @@ impl Survey {
         scenario: Option<usize>,
     ) -> Self {
         let duration_s = problem.limits().duration_s;
-        let mut survey = Self::new(problem.network(), duration_s);
+        let mut run = Self::new(problem.network(), duration_s);
         evaluator.set_scenarios(scenario.map_or(0..0, |index| index..index + 1));
         let mut failed_at_s = None;
         loop {
             let (period, is_solved) = match evaluator.inspect_next(|_| {}) {
-                Ok(None) => return survey,
+                Ok(None) => return run,
                 Ok(Some(period)) => (period, true),
                 Err(error) if error.has_results() => (evaluator.period(), false),
-                Err(_) => return survey,
+                Err(_) => return run,
             };
             if period.load_case == scenario && !period.is_static {
-                survey.record(evaluator.solver(), period);
+                run.record(evaluator.solver(), period);
                 for &(link, diameter_m) in mains {
-                    let (own, flow_m3s) =
-                        (&mut survey.links[link], evaluator.parallel_flow_m3s(link));
+                    let (own, flow_m3s) = (&mut run.links[link], evaluator.parallel_flow_m3s(link));
                     own.parallel_m3s = own.parallel_m3s.max(flow_m3s.abs());
                     let velocity_ms = own.parallel_m3s / (FRAC_PI_4 * diameter_m * diameter_m);
                     own.velocity_ms = own.velocity_ms.max(velocity_ms);
                 }
             }
             if period.is_normal() && scenario.is_none() {
-                survey.follow(evaluator.solver(), period.time_s);
+                run.follow(evaluator.solver(), period.time_s);
             }
             // What follows a dry tank is worth seeing, as long as the clock goes on.
             if period.is_normal() && !is_solved {
                 let is_stuck = failed_at_s.replace(period.time_s) >= Some(period.time_s);
                 if is_stuck || period.time_s >= duration_s {
-                    return survey;
+                    return run;
                 }
             }
         }
@@ -259,10 +262,10 @@ fn head_change_m(solver: &Solver, link: usize) -> Option<f64> {
 }
 
 /// How a design, or the network before it, fares.
-pub struct Surveys {
-    pub normal: Survey,
+pub struct RunSummaries {
+    pub normal: RunSummary,
     /// For each scenario that was asked for.
-    pub scenarios: Vec<Survey>,
+    pub scenarios: Vec<RunSummary>,
 }
 
 impl Study {
@@ -296,14 +299,14 @@ impl Study {
         Ok(nodes.map(|node| solver.pressure_m(node).filter(|_| is_solved)).collect())
     }
 
-    /// Surveys the network as its file has it, under this study's demands and some of its scenarios.
+    /// Runs the network as its file has it, under this study's demands and some of its scenarios.
     /// There is nothing to compare with if `design` changes nothing, or if the file's own pipes leave
     /// most junctions without water, as placeholders do.
-    pub(crate) fn survey_before(
+    pub(crate) fn run_before(
         &self,
         design: &[Size],
         scenarios: &[usize],
-    ) -> Result<Option<Surveys>> {
+    ) -> Result<Option<RunSummaries>> {
         let (after, network) = (self.problem(), self.model.network());
         let (own, departure) = self.nearest_design();
         if departure.is_none() && after.sized_links().all(|link| own[link] == design[link]) {
@@ -329,10 +332,10 @@ impl Study {
             )?;
         }
         let nothing = vec![Size::NONE; network.links().len()];
-        let surveys = Survey::of_design(&before, &nothing, &Vec::from_iter(0..scenarios.len()))?;
+        let runs = RunSummary::of_design(&before, &nothing, &Vec::from_iter(0..scenarios.len()))?;
         let junctions =
-            network.nodes().iter().zip(&surveys.normal.nodes).filter(|it| !it.0.is_source());
+            network.nodes().iter().zip(&runs.normal.nodes).filter(|it| !it.0.is_source());
         let dry = junctions.clone().filter(|(_, node)| node.least_m.is_none()).count();
-        Ok((2 * dry < junctions.count()).then_some(surveys))
+        Ok((2 * dry < junctions.count()).then_some(runs))
     }
 }

@@ -10,13 +10,13 @@ use crate::value::Value;
 use core::ffi::c_void;
 use hydrogen_core::sizing::{Catalogue, PipeType, Problem, ProblemCapacity, Size, Terms};
 
-/// Place in a problem's room: the scenarios, one for each fire, outage and load case.
+/// Place in a problem's capacity: the scenarios, one for each fire, outage and load case.
 pub const HYDROGEN_ROOM_SCENARIOS: i32 = 0;
-/// Place in a problem's room: the flows that they draw, in all.
+/// Place in a problem's capacity: the flows that they draw, in all.
 pub const HYDROGEN_ROOM_DRAWS: i32 = 1;
-/// Place in a problem's room: the links that they close, in all.
+/// Place in a problem's capacity: the links that they close, in all.
 pub const HYDROGEN_ROOM_CLOSURES: i32 = 2;
-/// Place in a problem's room: above 0 if pipes are to have choices. Price lists or ratings imply it.
+/// Place in a problem's capacity: above 0 if pipes have choices. Price lists or ratings imply it.
 pub const HYDROGEN_ROOM_CHOICES: i32 = 3;
 
 /// The columns that every pipe type and relining has.
@@ -24,9 +24,9 @@ const PIPE_COLUMNS: usize = 3;
 /// With a price list and a rating.
 const ALL_COLUMNS: usize = 5;
 
-unsafe fn capacity(room: *const i32, length: i32) -> Result<ProblemCapacity> {
+unsafe fn read_capacity(counts: *const i32, length: i32) -> Result<ProblemCapacity> {
     let mut capacity = ProblemCapacity::default();
-    for (place, &count) in (0..).zip(input(room, pointers::count(length)?)?) {
+    for (place, &count) in (0..).zip(input(counts, pointers::count(length)?)?) {
         let count = pointers::count(count)?;
         match place {
             HYDROGEN_ROOM_SCENARIOS => capacity.scenarios = count,
@@ -52,7 +52,7 @@ unsafe fn rows<'a>(
 }
 
 /// Fills an empty catalogue from the caller's tables.
-unsafe fn stock(
+unsafe fn fill_catalogue(
     catalogue: &mut Catalogue,
     skeleton: &CSkeleton,
     (types, columns, type_count): (*const f64, i32, i32),
@@ -74,7 +74,7 @@ unsafe fn stock(
     Ok(relinings.try_for_each(|(relined, _)| catalogue.add_relining(relined))?)
 }
 
-/// The block that hydrogen_problem_init_with needs for the same tables and room.
+/// The block that hydrogen_problem_init_with needs for the same tables and capacity.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_problem_size_with(
     skeleton: *const CSkeleton,
@@ -83,17 +83,22 @@ pub unsafe extern "C" fn hydrogen_problem_size_with(
     type_count: i32,
     relinings: *const f64,
     relining_count: i32,
-    room: *const i32,
+    capacity: *const i32,
     length: i32,
     bytes: *mut usize,
 ) -> i32 {
     handle::read(skeleton, |this, _| {
         let mut catalogue = Catalogue::new();
-        stock(&mut catalogue, this, (types, columns, type_count), (relinings, relining_count))?;
+        fill_catalogue(
+            &mut catalogue,
+            this,
+            (types, columns, type_count),
+            (relinings, relining_count),
+        )?;
         let buffers = [
             Block::bytes_for::<Catalogue>(1),
             Block::bytes_for::<Size>(this.0.network().links().len()),
-            Problem::bytes_needed_for(&this.0, &catalogue, &capacity(room, length)?),
+            Problem::bytes_needed_for(&this.0, &catalogue, &read_capacity(capacity, length)?),
         ];
         handle::size::<CProblem>(&buffers, bytes)
     })
@@ -103,7 +108,8 @@ pub unsafe extern "C" fn hydrogen_problem_size_with(
 /// to 254 pipe types, one row after another: diameter, roughness, cost of a metre and, if there are
 /// 4 or 5 columns, price list and pressure rating. Each row of `relinings`, up to 64, has 3 values:
 /// a diameter, the roughness that a pipe of it gets, and the cost of a metre.
-/// `room[HYDROGEN_ROOM_SCENARIOS]` is the most scenarios, and so on; places beyond `length` are 0.
+/// `capacity[HYDROGEN_ROOM_SCENARIOS]` is the most scenarios, and so on; places beyond `length`
+/// are 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hydrogen_problem_init_with(
     memory: *mut c_void,
@@ -114,16 +120,22 @@ pub unsafe extern "C" fn hydrogen_problem_init_with(
     type_count: i32,
     relinings: *const f64,
     relining_count: i32,
-    room: *const i32,
+    capacity: *const i32,
     length: i32,
     problem: *mut *mut CProblem,
 ) -> i32 {
     handle::guard(|| {
         let parent = handle::borrow(skeleton)?;
         handle::init(memory, bytes, Origin::Parent(skeleton.cast()), problem, |mut block| {
-            let (catalogue, capacity) = (block.take(1, Catalogue::new)?, capacity(room, length)?);
+            let (catalogue, capacity) =
+                (block.take(1, Catalogue::new)?, read_capacity(capacity, length)?);
             let catalogue = &mut catalogue[0];
-            stock(catalogue, parent, (types, columns, type_count), (relinings, relining_count))?;
+            fill_catalogue(
+                catalogue,
+                parent,
+                (types, columns, type_count),
+                (relinings, relining_count),
+            )?;
             let scratch = block.take(parent.0.network().links().len(), || Size::NONE)?;
             let problem = Problem::with_capacity(block.rest(), &parent.0, catalogue, &capacity)?;
             Ok(CProblem::new(problem, scratch, handle::index_base(skeleton)))
