@@ -125,7 +125,7 @@ impl<'m> EnergyMeter<'m> {
     }
 
     /// Replaces the price of every pump's energy. Tariff patterns still multiply it.
-    pub fn set_price_per_kwh(&mut self, price: Option<f64>) {
+    pub(crate) fn set_price_per_kwh(&mut self, price: Option<f64>) {
         self.price_per_kwh = price;
     }
 

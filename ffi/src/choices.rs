@@ -61,12 +61,12 @@ impl Coded for PipeAction {
 }
 
 fn sum_of_codes(choices: &Choices) -> i32 {
-    PipeAction::ALL.into_iter().filter(|&action| choices.allows(action)).map(Coded::code).sum()
+    PipeAction::ALL.iter().copied().filter(|&action| choices.allows(action)).map(Coded::code).sum()
 }
 
 /// The same terms, with the actions whose codes add up to `sum`.
 fn with_actions(old: &Choices, sum: i32) -> Result<Choices> {
-    let mut new = Choices::new(PipeAction::ALL.into_iter().filter(|it| sum & it.code() != 0));
+    let mut new = Choices::new(PipeAction::ALL.iter().copied().filter(|it| sum & it.code() != 0));
     if sum == 0 || sum_of_codes(&new) != sum {
         return Err(Error::bad_value("the value must be a sum of HYDROGEN_CHOICE_ constants"));
     }

@@ -139,7 +139,8 @@ impl Finding {
 
     fn of_proof(proof: Impossibility, diagnosis: &Diagnosis) -> Self {
         match proof {
-            Impossibility::TooLittleHead { reading, .. } | Impossibility::NoOption { reading } => {
+            Impossibility::TooLittleHead { reading, .. }
+            | Impossibility::NoOption { reading, .. } => {
                 let mut finding = Self::of_reading(&reading);
                 if let Element::Node(node) = finding.element {
                     let losses_m = diagnosis.losses_to(node);
@@ -147,7 +148,7 @@ impl Finding {
                 }
                 finding
             }
-            Impossibility::CutOff { node } => {
+            Impossibility::CutOff { node, .. } => {
                 Self { element: Element::Node(node), ..Self::UNSOLVED }
             }
             _ => Self::UNSOLVED,

@@ -34,11 +34,11 @@ impl Study {
 
     fn proof_words(&self, proof: &Impossibility, diagnosis: &Diagnosis) -> String {
         match *proof {
-            Impossibility::CutOff { node } => format!(
+            Impossibility::CutOff { node, .. } => format!(
                 "junction {} has a demand, and no link that can open leads to it from a source",
                 self.model().node_id(node)
             ),
-            Impossibility::TooLittleHead { reading, source, static_pressure_m } => {
+            Impossibility::TooLittleHead { reading, source, static_pressure_m, .. } => {
                 let unit = self.unit(Quantity::Pressure);
                 let [needed, most, still] =
                     [reading.bound, reading.value, static_pressure_m].map(|it| unit.text(it));
@@ -64,7 +64,7 @@ impl Study {
                      way, and with the best options on offer {pipes}"
                 )
             }
-            Impossibility::NoOption { reading } => {
+            Impossibility::NoOption { reading, .. } => {
                 let (kind, unit) = (reading.limit.kind(), self.unit(reading.limit.kind().quantity));
                 format!(
                     "no option for {} keeps its {}{}: the nearest has {} against {}",

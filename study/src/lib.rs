@@ -20,10 +20,14 @@
 //! A [`Model`] and a [`Study`] own their memory, and can be shared between threads. The crate prints
 //! nothing and installs no signal handler: each [`Warning`] is a value, and a [`Monitor`] follows or
 //! cancels a search.
+//!
+//! The modules that this documentation hides serve the project's own front ends. They are not part of
+//! the interface, and may change in any release.
 
 mod analyses;
 mod diagnosis;
 mod error;
+#[doc(hidden)]
 pub mod files;
 pub mod generate;
 mod model;
@@ -31,7 +35,9 @@ pub mod options;
 mod outputs;
 mod problem;
 mod sizing;
+#[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
 pub mod threads;
 pub mod units;
 
@@ -41,6 +47,7 @@ pub use analyses::outages::OutageStudy;
 pub use analyses::scenarios::AnalysisOptions;
 pub use analyses::simulation::{LinkResult, NodeResult, Period, Simulation};
 pub use error::{Error, ErrorKind, Result, Warning};
+#[doc(inline)]
 pub use files::Source;
 pub use hydrogen_core;
 pub use model::{CodePage, Format, Model};

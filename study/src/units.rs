@@ -174,7 +174,7 @@ impl Units {
             Quantity::Velocity => self.velocity,
             Quantity::Flow => self.flow,
             Quantity::Gradient => Shown { name: "m/km", size: 1.0, decimals: 2 },
-            Quantity::Ratio => Shown { name: "", size: 1.0, decimals: 3 },
+            _ => Shown { name: "", size: 1.0, decimals: 3 },
         }
     }
 

@@ -24,10 +24,10 @@ pub struct Baseline {
     pub unmet_demand: Option<(u32, SolveError)>,
     /// The first time that a tank supplied water that it did not hold.
     pub overdraft: Option<Overdraft>,
-    /// The steps of the run that count, and those that were not ruled out as milder than another.
+    /// The steps of the run that count.
     pub steps: u32,
-    /// See `steps`.
-    pub studied_steps: u32,
+    /// Those that were not ruled out as milder than another.
+    pub(super) studied_steps: u32,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -31,14 +31,14 @@ impl Network<'_> {
         value / if is_head { self.options.flow_units.length_m() } else { 1.0 } / 100.0
     }
 
-    /// The price of a pump's energy, before [`Network::energy_price_factor`].
+    /// The price of a pump's energy, before its pattern multiplies it.
     pub fn energy_price_per_kwh(&self, link: usize) -> f64 {
         let own = self.pump_energy(link).price_per_kwh;
         if own > 0.0 { own } else { self.energy().price_per_kwh }
     }
 
     /// What multiplies the price of a pump's energy at a time since the start.
-    pub fn energy_price_factor(&self, link: usize, time_s: u32) -> f64 {
+    pub(crate) fn energy_price_factor(&self, link: usize, time_s: u32) -> f64 {
         let own = self.pump_energy(link).price_pattern;
         let pattern = if own == Reference::NONE { self.energy().price_pattern } else { own };
         self.pattern_factor(pattern, time_s)

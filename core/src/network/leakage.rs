@@ -15,12 +15,12 @@ impl Network<'_> {
     }
 
     /// Each pipe that leaks, in order of link.
-    pub fn leaks(&self) -> impl Iterator<Item = (usize, Leak)> + Clone {
+    pub(crate) fn leaks(&self) -> impl Iterator<Item = (usize, Leak)> + Clone {
         self.leak_table().iter().copied().enumerate().filter(|(_, leak)| *leak != Leak::default())
     }
 
     /// Whether any pipe leaks.
-    pub fn has_leaks(&self) -> bool {
+    pub(crate) fn has_leaks(&self) -> bool {
         self.leaks().next().is_some()
     }
 

@@ -17,12 +17,14 @@ const CERTAIN_MISS: f64 = 1e-4;
 #[non_exhaustive]
 pub enum Impossibility {
     /// A junction has a demand, and no link that can open leads to it from a source.
+    #[non_exhaustive]
     CutOff {
         /// The junction.
         node: usize,
     },
     /// A junction is short of pressure even with the best option in every pipe on the way to it. See
     /// [`Diagnosis::losses_to`].
+    #[non_exhaustive]
     TooLittleHead {
         /// The most that any design could give, against the limit.
         reading: Reading,
@@ -32,6 +34,7 @@ pub enum Impossibility {
         static_pressure_m: f64,
     },
     /// Every option of a pipe breaks one of the pipe's own limits.
+    #[non_exhaustive]
     NoOption {
         /// What the option that comes nearest misses.
         reading: Reading,

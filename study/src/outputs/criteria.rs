@@ -166,8 +166,9 @@ impl Study {
         let is_offered = |action: &PipeAction| {
             problem.sized_links().any(|link| problem.choices(link).allows(*action))
         };
-        let actions =
-            Vec::from_iter(PipeAction::ALL.into_iter().filter(is_offered).map(PipeAction::name));
+        let actions = Vec::from_iter(
+            PipeAction::ALL.iter().copied().filter(is_offered).map(PipeAction::name),
+        );
         let choices =
             if actions.len() > 1 { format!(": {}", actions.join(", ")) } else { String::new() };
         let sized = grouped(problem.sized_links().count() as f64, 0);

@@ -54,7 +54,7 @@ fn links_of<'s>(list: &'s Option<IdList>, model: &Model) -> Result<Vec<(usize, &
 }
 
 fn lays_pipe(choices: &Choices) -> bool {
-    PipeAction::ALL.into_iter().any(|action| action.lays_pipe() && choices.allows(action))
+    PipeAction::ALL.iter().any(|&action| action.lays_pipe() && choices.allows(action))
 }
 
 pub(super) fn has_old_pipes(problem: &Problem) -> bool {

@@ -10,6 +10,7 @@ use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
 /// What is done with a pipe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, CheckedBitPattern, NoUninit)]
 #[repr(u8)]
+#[non_exhaustive]
 pub enum PipeAction {
     /// It is laid on a route that has no pipe.
     New,
@@ -27,8 +28,8 @@ pub enum PipeAction {
 
 impl PipeAction {
     /// Every action.
-    pub const ALL: [Self; 6] =
-        [Self::New, Self::Omit, Self::Keep, Self::Replace, Self::Parallel, Self::Reline];
+    pub const ALL: &'static [Self] =
+        &[Self::New, Self::Omit, Self::Keep, Self::Replace, Self::Parallel, Self::Reline];
 
     /// Its word in files: `new`, `omit`, `keep`, `replace`, `parallel` or `reline`.
     pub fn name(self) -> &'static str {
@@ -337,7 +338,8 @@ impl Problem<'_> {
             PipeAction::Reline => 0..self.relinings_of(link).count() as u8,
         };
         let entries = PipeAction::ALL
-            .into_iter()
+            .iter()
+            .copied()
             .flat_map(move |action| items(action).map(move |item| Entry { action, item }));
         entries.filter(move |&entry| self.offers(link, entry))
     }

@@ -24,6 +24,7 @@ pub enum Element {
 
 /// What a limit is measured in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Quantity {
     /// Pressure head (m).
     Pressure,

@@ -24,8 +24,9 @@ impl PipeTerms {
 /// The actions that a text names, in their own order, if it names some and nothing else.
 pub fn actions(text: &str) -> Option<Vec<PipeAction>> {
     let words = text.split(|it: char| it.is_whitespace() || ",;|+/".contains(it));
-    let named =
-        |word: &str| PipeAction::ALL.into_iter().find(|it| word.eq_ignore_ascii_case(it.name()));
+    let named = |word: &str| {
+        PipeAction::ALL.iter().copied().find(|it| word.eq_ignore_ascii_case(it.name()))
+    };
     let mut actions: Vec<_> =
         words.filter(|word| !word.is_empty()).map(named).collect::<Option<_>>()?;
     actions.sort();
@@ -56,7 +57,7 @@ pub fn pipes(document: &Document) -> Result<Vec<PipeTerms>> {
             |column: Option<usize>| Some(row.cell(column?)).filter(|cell| !cell.is_empty());
         let read_actions = |cell| {
             actions(cell).ok_or_else(|| {
-                let names = PipeAction::ALL.map(PipeAction::name).join(" ");
+                let names = Vec::from_iter(PipeAction::ALL.iter().map(|it| it.name())).join(" ");
                 row.error(format_args!("the choices `{cell:.60}` must be among `{names}`"))
             })
         };
