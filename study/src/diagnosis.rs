@@ -2,12 +2,14 @@
 
 use crate::error::{Error, Result};
 use crate::files::block;
-use crate::units::{Shown, Units};
+use crate::units::Shown;
 use crate::{Study, Summary};
+use hydrogen_core::analysis::consumers;
 use hydrogen_core::sizing::{
     Diagnosis, Element, Evaluator, Impossibility, Limit, Period, PipeAction, Quantity, Reading,
     Role,
 };
+use std::collections::HashSet;
 
 /// The pipes that are named for losing most head.
 const NAMED_PIPES: usize = 3;
@@ -42,8 +44,10 @@ impl Study {
                 let unit = self.unit(Quantity::Pressure);
                 let [needed, most, still] =
                     [reading.bound, reading.value, static_pressure_m].map(|it| unit.text(it));
-                let (place, source) =
-                    (self.element_words(reading.limit.element()), self.element_words(source));
+                let (place, source) = (
+                    self.model.element_name(reading.limit.element()),
+                    self.model.element_name(source),
+                );
                 let start = format!("{place} needs {needed}{}", self.in_period(reading.period));
                 let Element::Node(node) = reading.limit.element() else { return start };
                 if static_pressure_m < reading.bound {
@@ -68,7 +72,7 @@ impl Study {
                 let (kind, unit) = (reading.limit.kind(), self.unit(reading.limit.kind().quantity));
                 format!(
                     "no option for {} keeps its {}{}: the nearest has {} against {}",
-                    self.element_words(reading.limit.element()),
+                    self.model.element_name(reading.limit.element()),
                     kind.name,
                     self.in_period(reading.period),
                     unit.text(reading.value),
@@ -194,13 +198,10 @@ impl Study {
     }
 
     fn misses_only_junctions_without_demand(&self, closest: &Summary) -> bool {
-        let mut has_demand = vec![false; closest.pressures_m.len()];
-        for demand in self.model().network().demands() {
-            has_demand[demand.node as usize] |= demand.base_m3s > 0.0;
-        }
+        let with_demand = HashSet::<usize>::from_iter(consumers(self.model.network()));
         let would_be_spared = |reading: &Reading| {
             matches!(reading.limit, Limit::MinPressure(node)
-                if !has_demand[node] && self.problem().own_pressures_m(node)[0].is_none())
+                if !with_demand.contains(&node) && self.problem().own_pressures_m(node)[0].is_none())
         };
         let mut violations = closest.violations().peekable();
         !self.problem().limits().demand_nodes_only
@@ -229,21 +230,6 @@ impl Study {
         words.collect::<Vec<_>>().join(", and ")
     }
 
-    fn element_words(&self, element: Element) -> String {
-        let (model, network) = (self.model(), self.model().network());
-        match element {
-            Element::Node(node) if network.tank(node).is_some() => {
-                format!("tank {}", model.node_id(node))
-            }
-            Element::Node(node) if network.nodes()[node].is_source() => {
-                format!("reservoir {}", model.node_id(node))
-            }
-            Element::Node(node) => format!("junction {}", model.node_id(node)),
-            Element::Link(link) => format!("{} {}", model.link_kind(link), model.link_id(link)),
-            Element::Network => "the network".into(),
-        }
-    }
-
     fn in_period(&self, period: Period) -> String {
         Some(self.when(period))
             .filter(|it| !it.is_empty())
@@ -251,6 +237,6 @@ impl Study {
     }
 
     fn unit(&self, quantity: Quantity) -> Shown {
-        Units::of(self.model().network().options()).for_quantity(quantity)
+        self.units().for_quantity(quantity)
     }
 }

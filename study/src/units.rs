@@ -137,6 +137,9 @@ pub(crate) struct Shown {
     pub decimals: usize,
 }
 
+pub(crate) const NO_UNIT: Shown = Shown { name: "", size: 1.0, decimals: 3 };
+pub(crate) const HOURS: Shown = Shown { name: "h", size: 3600.0, decimals: 2 };
+
 impl Shown {
     /// An SI value in this unit, without the unit's name.
     pub fn number(self, si: f64) -> String {
@@ -163,6 +166,8 @@ pub(crate) struct Units {
     pub pressure: Shown,
     pub flow: Shown,
     pub velocity: Shown,
+    /// Of head along a pipe, which is the same number in either system.
+    pub gradient: Shown,
 }
 
 impl Units {
@@ -173,8 +178,8 @@ impl Units {
             Quantity::Diameter => self.diameter,
             Quantity::Velocity => self.velocity,
             Quantity::Flow => self.flow,
-            Quantity::Gradient => Shown { name: "m/km", size: 1.0, decimals: 2 },
-            _ => Shown { name: "", size: 1.0, decimals: 3 },
+            Quantity::Gradient => self.gradient,
+            _ => NO_UNIT,
         }
     }
 
@@ -205,6 +210,7 @@ impl Units {
             pressure: shown(pressure, options.pressure_units.head_m(options.specific_gravity), 2),
             flow: shown(flow, units.m3s(), flow_decimals),
             velocity: shown(either("ft/s", "m/s"), units.length_m(), 2),
+            gradient: shown(either("ft/kft", "m/km"), 1.0, 2),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The fire flow at each hydrant, as tables, JSON and a map.
 
-use super::scenarios::{AnalysisOptions, Context, named, table};
+use super::scenarios::{AnalysisOptions, Context, table};
 use crate::error::{Error, Result, Warning};
 use crate::model::Model;
+use crate::model::names::{self, MOST_NAMED};
 use crate::outputs::map::{legend::Legend, svg::Colouring};
 use crate::outputs::report::MapPage;
 use crate::outputs::schedule::{Schedule, Sheet};
@@ -77,7 +78,7 @@ impl Model {
             .map_err(|error| error.after(&warnings))?;
         context.warnings.splice(0..0, warnings);
         let failed = flows.iter().filter(|flow| flow.status == FireFlowStatus::NotConverged);
-        let failed = named(failed.map(|flow| self.node_id(flow.node).into()));
+        let failed = names::list(failed.map(|flow| self.node_id(flow.node)), MOST_NAMED);
         if !failed.is_empty() {
             context
                 .warn(format!("the hydraulics did not converge with a greater fire at {failed}"));

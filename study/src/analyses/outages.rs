@@ -1,9 +1,10 @@
 //! What the outage of each pipe does, as tables, JSON and a map.
 
-use super::scenarios::{AnalysisOptions, Context, named, table};
+use super::scenarios::{AnalysisOptions, Context, table};
 use crate::error::{Error, Result, Warning};
 use crate::files::Source;
 use crate::model::Model;
+use crate::model::names::{self, MOST_NAMED};
 use crate::outputs::map::{legend::Legend, svg::Colouring};
 use crate::outputs::report::MapPage;
 use crate::outputs::schedule::{Schedule, Sheet};
@@ -66,7 +67,7 @@ impl Model {
             (OutageStatus::Starved, "a valve cannot pass the demand beyond it"),
         ] {
             let troubled = outages.iter().filter(|outage| outage.status == status);
-            let ids = named(troubled.map(|outage| self.link_id(outage.link).into()));
+            let ids = names::list(troubled.map(|outage| self.link_id(outage.link)), MOST_NAMED);
             if !ids.is_empty() {
                 context.warn(format!("{trouble} in the outage of {ids}"));
             }

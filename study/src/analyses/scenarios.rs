@@ -3,6 +3,7 @@
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::files::{Source, block};
 use crate::model::Model;
+use crate::model::names::{self, MOST_NAMED};
 use crate::outputs::schedule::{Cells, Sheet};
 use crate::sizing::Monitor;
 use crate::text::{Fact, Table, clock, fixed};
@@ -18,8 +19,6 @@ use std::sync::{Mutex, PoisonError};
 const LEAST_FOR_A_THREAD: usize = 64;
 /// The scenarios, times the links of the network, between two calls of the monitor.
 const SLICE_LINKS: usize = 500_000;
-/// The most junctions that a warning names.
-const MOST_NAMED: usize = 5;
 
 /// What a fire flow or outage study asks for.
 #[derive(Clone, Debug, Default)]
@@ -241,7 +240,8 @@ impl Context {
             warnings.push(self.at(overdraft.time_s, &message));
         }
         if !self.low_junctions.is_empty() {
-            let ids = named(self.low_junctions.iter().map(|&node| model.node_id(node).into()));
+            let ids =
+                names::list(self.low_junctions.iter().map(|&node| model.node_id(node)), MOST_NAMED);
             let limit = self.units().pressure.text(self.criteria.min_pressure_m);
             let outcome = match self.criteria.excuses_low_junctions {
                 true => "left out",
@@ -265,23 +265,14 @@ impl Context {
         let mut facts =
             vec![("Limit", format!("{limit} at junctions with a demand")), ("Time", time)];
         if self.criteria.excuses_low_junctions && !self.low_junctions.is_empty() {
-            let ids = self.low_junctions.iter().map(|&node| self.model.node_id(node).into());
-            facts.push(("Left out", named(ids)));
+            let ids = self.low_junctions.iter().map(|&node| self.model.node_id(node));
+            facts.push(("Left out", names::list(ids, MOST_NAMED)));
         }
         facts
     }
 
     pub(super) fn cautions(&self) -> Vec<String> {
         self.warnings.iter().map(|warning| warning.message.clone()).collect()
-    }
-}
-
-/// The first few of some IDs, and the number of the rest.
-pub(super) fn named(mut ids: impl Iterator<Item = String>) -> String {
-    let first = Vec::from_iter(ids.by_ref().take(MOST_NAMED)).join(", ");
-    match ids.count() {
-        0 => first,
-        others => format!("{first} and {others} more"),
     }
 }
 

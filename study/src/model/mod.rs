@@ -14,7 +14,7 @@ use code_page::{declared_encoding, is_legacy};
 use encoding_rs::Encoding;
 use hydrogen_core::formats::{self, Diagnostic, MAX_FILE_BYTES, Reader};
 use hydrogen_core::hydraulics::{Skeleton, SolveError};
-use hydrogen_core::network::{LinkKind, Network};
+use hydrogen_core::network::Network;
 use self_cell::{MutBorrow, self_cell};
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -170,19 +170,6 @@ impl Model {
     /// The index of the link with this ID.
     pub fn find_link(&self, id: &str) -> Option<usize> {
         self.code_page().find(id, |id| self.network().find_link(id))
-    }
-
-    pub(crate) fn link_kind(&self, link: usize) -> &'static str {
-        match self.network().links()[link].kind {
-            LinkKind::Pump => "pump",
-            kind if kind.is_pipe() => "pipe",
-            _ => "valve",
-        }
-    }
-
-    /// A link's kind and ID, as in "pump U1".
-    pub(crate) fn link_name(&self, link: usize) -> String {
-        format!("{} {}", self.link_kind(link), self.link_id(link))
     }
 
     /// Why the hydraulics have no solution, in the names of the file.

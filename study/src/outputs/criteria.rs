@@ -1,13 +1,12 @@
 //! What a design was held to, and what should be said against it, for a reader who did not run it.
 
 use crate::text::{Fact, clock, grouped};
-use crate::units::{Shown, Units};
+use crate::units::{HOURS, NO_UNIT, Shown, Units};
 use crate::{Caution, Study, Summary};
 use hydrogen_core::network::HeadLossFormula;
-use hydrogen_core::sizing::{Element, PipeAction, Quantity, When};
+use hydrogen_core::sizing::{Element, PipeAction, When};
 
 const FIRST_OF_A_KIND: usize = 2;
-pub const NO_UNIT: Shown = Shown { name: "", size: 1.0, decimals: 3 };
 
 /// A line of a list: a figure, or words, or a figure and the words that follow it.
 pub struct Item {
@@ -36,12 +35,6 @@ impl Item {
     }
 }
 
-/// Head loss along a pipe. Its unit is the same number in either system.
-pub fn gradient_unit(units: Units) -> Shown {
-    let name = if units.length.name == "ft" { "ft/kft" } else { "m/km" };
-    Shown { name, ..units.for_quantity(Quantity::Gradient) }
-}
-
 fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count as f64, 0), if count == 1 { one } else { many })
 }
@@ -49,7 +42,7 @@ fn counted(count: usize, one: &str, many: &str) -> String {
 impl Study {
     /// The limits, the loads and the choices.
     pub(crate) fn criteria(&self) -> Vec<Item> {
-        let units = Units::of(self.model.network().options());
+        let units = self.units();
         let mut items = Vec::from_iter(self.limit_items(units));
         items.extend(self.scenario_items(units));
         items.extend(self.basis_items());
@@ -93,7 +86,7 @@ impl Study {
             }),
             most("Maximum velocity", limits.max_velocity_ms, units.velocity, pipes),
             least("Minimum velocity", limits.min_velocity_ms, units.velocity, laid),
-            most("Maximum gradient", limits.max_gradient_m_per_km, gradient_unit(units), laid),
+            most("Maximum gradient", limits.max_gradient_m_per_km, units.gradient, laid),
             least("Minimum diameter", limits.min_diameter_m, units.diameter, laid),
             limits.min_resilience.map(|it| Item::figure("Minimum resilience", it, NO_UNIT, "")),
             limits.tanks_recover.then(|| Item::words("Tanks", "end no lower than they began")),
@@ -104,12 +97,7 @@ impl Study {
                 .then(|| Item::figure("Demand", limits.demand_factor, NO_UNIT, "times the file's")),
             Some(match limits.duration_s {
                 0 => Item::words("Duration", "a snapshot at time zero"),
-                seconds => Item::figure(
-                    "Duration",
-                    seconds.into(),
-                    Shown { name: "h", size: 3600.0, decimals: 2 },
-                    "",
-                ),
+                seconds => Item::figure("Duration", seconds.into(), HOURS, ""),
             }),
         ]
         .into_iter()

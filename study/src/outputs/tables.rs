@@ -4,7 +4,7 @@ use crate::model::names::MOST_NAMED;
 use crate::text::{Fact, Table, clock, grouped, money, tidy};
 use crate::units::{Shown, Units};
 use crate::{Ending, Model, Record, Study, Summary};
-use hydrogen_core::sizing::{Element, Limit, LimitKind, Method, Period, PipeAction, Size};
+use hydrogen_core::sizing::{Limit, LimitKind, Method, Period, PipeAction, Size};
 use std::borrow::Cow;
 
 /// The first few items, and how many more there are.
@@ -63,7 +63,7 @@ impl Model {
 }
 
 impl Study {
-    fn units(&self) -> Units {
+    pub(crate) fn units(&self) -> Units {
         Units::of(self.model.network().options())
     }
 
@@ -74,18 +74,7 @@ impl Study {
 
     /// The kind and ID of the element that a limit applies to.
     pub(super) fn place(&self, limit: Limit) -> Option<(&'static str, Cow<'_, str>)> {
-        match limit.element() {
-            Element::Node(node) => {
-                let is_tank = self.model.network().nodes()[node].is_source();
-                Some((if is_tank { "tank" } else { "junction" }, self.model.node_id(node)))
-            }
-            Element::Link(link) => Some((self.model.link_kind(link), self.model.link_id(link))),
-            Element::Network => None,
-        }
-    }
-
-    fn place_name(&self, limit: Limit) -> String {
-        self.place(limit).map_or("the network".into(), |(kind, id)| format!("{kind} {id}"))
+        self.model.kind_and_id(limit.element())
     }
 
     /// What a limit is called, and its unit, fine enough for designs that sit millimetres from it.
@@ -129,7 +118,8 @@ impl Study {
             let (name, unit) = self.limit_name_and_unit(reading.limit);
             let [value, bound, margin] =
                 [reading.value, reading.bound, reading.margin()].map(|si| unit.number(si));
-            let (place, when) = (self.place_name(reading.limit), self.when(reading.period));
+            let (place, when) =
+                (self.model.element_name(reading.limit.element()), self.when(reading.period));
             let verdict = if reading.is_violated() { "missed" } else { "" };
             [name.into(), place, when, value, bound, margin, unit.name.into(), verdict.into()]
         });
@@ -223,7 +213,8 @@ impl Study {
             let zeros = (unit.size / -reading.margin()).log10().ceil() as usize;
             let miss = Shown { decimals: unit.decimals.max(zeros), ..unit }.text(-reading.margin());
             let side = if reading.value < reading.bound { "below" } else { "above" };
-            let (place, when) = (self.place_name(reading.limit), self.when(reading.period));
+            let (place, when) =
+                (self.model.element_name(reading.limit.element()), self.when(reading.period));
             let when = if when.is_empty() { when } else { format!(" ({when})") };
             format!("{place} is {} {side} its {name}{when}", miss.trim_end())
         });

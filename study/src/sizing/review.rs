@@ -4,7 +4,6 @@ use crate::error::Result;
 use crate::files::block;
 use crate::problem::Study;
 use crate::text::clock;
-use crate::units::Units;
 use hydrogen_core::sizing::{self, CautionKind, Element, Review, Size};
 use serde::Serialize;
 
@@ -65,12 +64,8 @@ impl Study {
 
     fn describe(&self, finding: sizing::Caution) -> Caution {
         let (model, described) = (self.model(), finding.kind.describe());
-        let id = match finding.element {
-            Element::Node(node) => Some(model.node_id(node).into_owned()),
-            Element::Link(link) => Some(model.link_id(link).into_owned()),
-            Element::Network => None,
-        };
-        let unit = Units::of(model.network().options()).for_quantity(described.quantity);
+        let id = model.kind_and_id(finding.element).map(|(_, id)| id.into_owned());
+        let unit = self.units().for_quantity(described.quantity);
         let [value, bound] = [finding.value, finding.bound].map(|si| unit.text(si));
         let at = finding.time_s.filter(|&time_s| time_s > 0);
         let at = at.map_or(String::new(), |time_s| format!(" at {}", clock(time_s)));

@@ -9,7 +9,6 @@ use crate::model::Model;
 use crate::text::clock;
 use crate::units::Units;
 use hydrogen_core::hydraulics::Simulation;
-use hydrogen_core::network::LinkStatus;
 use hydrogen_core::sizing::PipeAction;
 
 /// What a map shows.
@@ -105,8 +104,7 @@ impl Model {
 fn by_diameter(model: &Model, is_wanted: impl Fn(usize) -> bool) -> Colouring {
     let unit = Units::of(model.network().options()).diameter;
     let diameters = model.network().links().iter().enumerate().map(|(index, link)| {
-        let is_open_pipe = link.kind.is_pipe() && link.status != LinkStatus::Closed;
-        (is_open_pipe && is_wanted(index)).then_some(link.diameter_m / unit.size)
+        (changes::is_open_pipe(link) && is_wanted(index)).then_some(link.diameter_m / unit.size)
     });
     Colouring::new(Legend::of_diameters(diameters.clone().flatten(), unit.name), diameters)
 }

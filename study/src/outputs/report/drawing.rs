@@ -3,7 +3,6 @@
 use crate::model::Model;
 use crate::outputs::map::svg::Symbol;
 use crate::outputs::map::{Map, Point};
-use crate::outputs::schedule::node_kind;
 use crate::units::Units;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -40,7 +39,7 @@ impl<'a> Drawing<'a> {
     pub fn of(model: &'a Model, subject: &'a str) -> Self {
         let network = model.network();
         let (map, length) = (Map::of(network), Units::of(network.options()).length);
-        let node = |(node, &at)| (model.node_id(node), node_kind(model, node), short(at));
+        let node = |(node, &at)| (model.node_id(node), model.node_kind(node), short(at));
         let links =
             network.links().iter().zip(&map.bends).enumerate().map(|(index, (link, bends))| {
                 let bends = bends.iter().copied().map(short).collect();

@@ -5,10 +5,10 @@ use super::{Schedule, Sheet};
 use crate::analyses::energy::EnergyUse;
 use crate::error::Result;
 use crate::files::block;
-use crate::outputs::criteria::{Item, NO_UNIT};
+use crate::outputs::criteria::Item;
 use crate::outputs::map::changes::is_placeholder;
 use crate::outputs::run_summary::RunSummary;
-use crate::units::{Shown, Units};
+use crate::units::{NO_UNIT, Shown, Units};
 use crate::{Study, Summary};
 use hydrogen_core::network::{LinkKind, NodeKind};
 use hydrogen_core::sizing::{Period, PipeAction, Reading, Review, Size};
@@ -66,10 +66,7 @@ impl Study {
     fn summary_items(&self, summary: &Summary) -> Vec<Item> {
         let name = self.model.path().file_name().unwrap_or_default().to_string_lossy();
         let laid = summary.bill.iter().filter(|line| line.action.lays_pipe());
-        let (laid_m, length) = (
-            laid.map(|line| line.length_m).sum(),
-            Units::of(self.model.network().options()).length,
-        );
+        let (laid_m, length) = (laid.map(|line| line.length_m).sum(), self.units().length);
         let (capital_cost, energy_cost) = (summary.capital_cost, summary.appraisal.energy_cost);
         let has_energy = energy_cost > 0.0;
         let items = [
@@ -187,7 +184,7 @@ impl Study {
 
     /// A row for each of `scenarios`.
     pub(crate) fn scenario_sheet(&self, summary: &Summary, scenarios: &[usize]) -> Sheet {
-        let Units { pressure, flow, .. } = Units::of(self.model.network().options());
+        let Units { pressure, flow, .. } = self.units();
         let (problem, results) = (self.problem(), &summary.scenarios);
         let tightest = |index: usize| results[index].tightest;
         Sheet::of("Scenarios", scenarios)
@@ -209,8 +206,7 @@ impl Study {
     }
 
     fn limit_sheet(&self, summary: &Summary) -> Sheet {
-        let (units, readings) =
-            (Units::of(self.model.network().options()), Vec::from_iter(summary.tightest()));
+        let (units, readings) = (self.units(), Vec::from_iter(summary.tightest()));
         let unit = |reading: &Reading| units.for_quantity(reading.limit.kind().quantity);
         Sheet::of("Tightest limits", &readings)
             .text("Limit", |it| Some(it.limit.kind().name))

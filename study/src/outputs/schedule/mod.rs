@@ -13,7 +13,6 @@ use crate::error::{Error, Result};
 use crate::files::{cannot_write, check_destinations, save};
 use crate::model::Model;
 use crate::text::guard;
-use hydrogen_core::network::NodeKind;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -61,14 +60,6 @@ impl Schedule {
             let is_wanted = sheet.row_count() > 0 || file.exists();
             if is_wanted { save(&file, |out| write_csv(sheet, out)) } else { Ok(()) }
         })
-    }
-}
-
-pub(crate) fn node_kind(model: &Model, node: usize) -> &'static str {
-    match model.network().nodes()[node].kind {
-        NodeKind::Junction => "junction",
-        NodeKind::Reservoir => "reservoir",
-        NodeKind::Tank => "tank",
     }
 }
 

@@ -5,7 +5,6 @@ use super::{Schedule, Sheet};
 use crate::analyses::energy::EnergyUse;
 use crate::error::Result;
 use crate::model::Model;
-use crate::outputs::criteria::gradient_unit;
 use crate::outputs::run_summary::RunSummary;
 use crate::units::Units;
 use hydrogen_core::network::{HeadLossFormula, Link, LinkKind, NodeKind};
@@ -107,7 +106,7 @@ impl Results<'_> {
             .number("Greatest flow", units.flow, |&link| links[link].flow_m3s())
             .text("Direction", |&link| links[link].direction())
             .number("Greatest velocity", units.velocity, |&link| links[link].velocity_ms)
-            .number("Greatest gradient", gradient_unit(units), |&link| {
+            .number("Greatest gradient", units.gradient, |&link| {
                 Some(1000.0 * links[link].head_change_m? / self.link(link).length_m)
             })
     }

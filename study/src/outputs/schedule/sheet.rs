@@ -2,10 +2,8 @@
 
 use crate::model::Model;
 use crate::text::{Fact, tidy};
-use crate::units::Shown;
+use crate::units::{HOURS, NO_UNIT, Shown};
 use hydrogen_core::sizing::Element;
-
-const HOURS: Shown = Shown { name: "h", size: 3600.0, decimals: 2 };
 
 /// The cells of a column; `None` is a blank.
 #[derive(Clone, Debug)]
@@ -70,7 +68,7 @@ impl Sheet {
         builder.sheet.elements = rows.iter().map(|row| Element::Node(node(row))).collect();
         builder
             .text("ID", |row| Some(model.node_id(node(row))))
-            .text("Kind", |row| Some(super::node_kind(model, node(row))))
+            .text("Kind", |row| Some(model.node_kind(node(row))))
     }
 
     /// A table of links, which begins with their IDs and kinds.
@@ -132,7 +130,7 @@ impl<'r, T> SheetBuilder<'r, T> {
         decimals: usize,
         value: impl Fn(&'r T) -> N,
     ) -> Self {
-        self.number(title, Shown { name: "", size: 1.0, decimals }, value)
+        self.number(title, Shown { decimals, ..NO_UNIT }, value)
     }
 
     pub fn count(self, title: &str, count: impl Fn(&'r T) -> usize) -> Self {
