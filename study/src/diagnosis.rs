@@ -18,6 +18,27 @@ const NAMED_SHARE: f64 = 0.1;
 /// The periods of a design's worst misses that are examined for a proof.
 const EXAMINED_PERIODS: usize = 20;
 
+/// One sentence of a diagnosis.
+pub(crate) struct Finding {
+    pub topic: &'static str,
+    pub message: String,
+    /// Where to look on a map.
+    pub element: Element,
+}
+
+impl Finding {
+    fn new(topic: &'static str, message: impl Into<String>, element: Element) -> Self {
+        Self { topic, message: message.into(), element }
+    }
+}
+
+impl Summary {
+    /// Where the first limit that is missed applies.
+    pub(crate) fn first_missed_element(&self) -> Element {
+        self.violations().next().map_or(Element::Network, |it| it.limit.element())
+    }
+}
+
 impl Study {
     /// Why no design can exist, where the network's form proves it: in normal running, or in a period
     /// in which the design `closest` fails.
@@ -85,23 +106,40 @@ impl Study {
 
     /// The error for a search whose closest design is not feasible.
     pub fn no_feasible_design(&self, closest: &Summary) -> Error {
-        let mut sentences = vec![match &closest.impossibility {
+        Error::no_solution(self.diagnosis_text(closest).unwrap_or_else(|| self.shortfalls(closest)))
+    }
+
+    /// [`Study::diagnosis`] as one message.
+    pub(crate) fn diagnosis_text(&self, closest: &Summary) -> Option<String> {
+        let sentences = Vec::from_iter(self.diagnosis(closest).into_iter().map(|it| it.message));
+        (!sentences.is_empty()).then(|| sentences.join(". "))
+    }
+
+    /// Why a search has ended without a feasible design. For any other design it is empty.
+    pub(crate) fn diagnosis(&self, closest: &Summary) -> Vec<Finding> {
+        let verdict = match &closest.impossibility {
             Some(cause) => format!("no feasible design exists: {cause}"),
-            None => "no feasible design was found, which does not prove that none exists".into(),
-        }];
+            None if closest.is_searched => {
+                "no feasible design was found, which does not prove that none exists".into()
+            }
+            None => return Vec::new(),
+        };
+        let mut findings = vec![Finding::new("Verdict", verdict, Element::Network)];
         if closest.is_searched {
-            sentences.push(format!("In the closest, {}", self.shortfalls(closest)));
-            sentences.extend(self.bottlenecks(closest).ok().flatten());
-            sentences.extend(self.relaxation(closest));
+            let missed = format!("In the closest, {}", self.shortfalls(closest));
+            findings.push(Finding::new("Shortfall", missed, closest.first_missed_element()));
+            findings.extend(self.bottlenecks(closest).ok().flatten());
+            findings.extend(self.relaxation(closest));
         }
         if self.misses_only_junctions_without_demand(closest) {
-            sentences.push("--demand-nodes-only spares junctions that have no demand".into());
+            let hint = "--demand-nodes-only spares junctions that have no demand";
+            findings.push(Finding::new("Hint", hint, Element::Network));
         }
-        Error::no_solution(sentences.join(". "))
+        findings
     }
 
     /// The pipes that lose most on the way to the junction that is furthest below its minimum.
-    fn bottlenecks(&self, closest: &Summary) -> Result<Option<String>> {
+    fn bottlenecks(&self, closest: &Summary) -> Result<Option<Finding>> {
         let worst = closest.violations().find(|it| matches!(it.limit, Limit::MinPressure(_)));
         let Some(&Reading { limit: Limit::MinPressure(node), period, .. }) = worst else {
             return Ok(None);
@@ -142,9 +180,9 @@ impl Study {
         let losses = pipes
             .filter_map(|(link, from, to)| Some((link, solver.head_m(from)? - solver.head_m(to)?)));
         let losses: Vec<_> = losses.collect();
-        if losses.is_empty() {
+        let Some(&(worst, _)) = losses.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else {
             return Ok(None);
-        }
+        };
         let pipes = self.losses_words(losses, |link| {
             let own = problem.option(link, closest.design[link]);
             let diameter_m = |pipe: Option<hydrogen_core::sizing::PipeType>| {
@@ -160,11 +198,12 @@ impl Study {
                 _ => "",
             }
         });
-        Ok(Some(format!("On the way to junction {}, {pipes}", self.model().node_id(node))))
+        let message = format!("On the way to junction {}, {pipes}", self.model().node_id(node));
+        Ok(Some(Finding::new("Greatest losses", message, Element::Link(worst))))
     }
 
     /// The limits with which the closest design would pass, if each is one that a flag sets.
-    fn relaxation(&self, closest: &Summary) -> Option<String> {
+    fn relaxation(&self, closest: &Summary) -> Option<Finding> {
         if closest.failure.is_some() {
             return None;
         }
@@ -193,8 +232,8 @@ impl Study {
             format!("a {name} of {}", unit.text(round(reading.value / digit) * digit))
         });
         let words = words.collect::<Vec<_>>().join(" and ");
-        (!words.is_empty())
-            .then(|| format!("The least relaxation that was found to work is {words}"))
+        let message = format!("The least relaxation that was found to work is {words}");
+        (!words.is_empty()).then(|| Finding::new("Relaxation", message, Element::Network))
     }
 
     fn misses_only_junctions_without_demand(&self, closest: &Summary) -> bool {

@@ -140,7 +140,8 @@ class Browser:
 
 
 def browse(browser: Browser, names: list[str]) -> Json:
-    seen: Json = {part: browser.text(f"#{part}") for part in ("name", "figures", "limits", "bill")}
+    parts = ("name", "figures", "diagnosis-card", "limits", "bill")
+    seen: Json = {part: browser.text(f"#{part}") for part in parts}
     seen["whole"] = browser.picture()
     middle = browser.place("#map")
     browser.mouse("Wheel", middle, deltaX=0, deltaY=-200)

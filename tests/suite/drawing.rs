@@ -1,5 +1,6 @@
 //! `plot`, the HTML report, and schedules.
 
+mod diagnosis;
 mod schedules;
 
 use crate::support::{Run, Scratch, project, python};

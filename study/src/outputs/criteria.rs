@@ -190,9 +190,14 @@ impl Study {
 
     /// What a reviewer must know of a design, the gravest first, each with its place.
     pub(crate) fn reservations(&self, summary: &Summary) -> Vec<(String, Element)> {
-        let missed = (!summary.feasible)
-            .then(|| format!("the design is not feasible: {}", self.shortfalls(summary)));
-        let first = summary.violations().next().map_or(Element::Network, |it| it.limit.element());
+        // The diagnosis says what the closest design of a search misses.
+        let subject = match summary.impossibility {
+            Some(_) => "the design shown is only the search's start, and",
+            None => "the design",
+        };
+        let missed = (!summary.feasible && !summary.is_searched)
+            .then(|| format!("{subject} is not feasible: {}", self.shortfalls(summary)));
+        let first = summary.first_missed_element();
         // The worst few of each kind come first, so that one kind does not bury another.
         let kinds = summary.appraisal.cautions.chunk_by(|a, b| a.kind == b.kind);
         let worst = kinds.clone().flat_map(|kind| kind.iter().take(FIRST_OF_A_KIND));

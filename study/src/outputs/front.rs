@@ -45,7 +45,7 @@ impl Study {
         let point = |it: &Point| PointJson { cost: tidy(it.cost), resilience: tidy(it.resilience) };
         text::json(&FrontJson {
             feasible: !front.is_empty(),
-            search: record.json(),
+            search: self.search_json(record, summary),
             catalogue: self.catalogue_name(),
             cautions: &summary.appraisal.cautions,
             points: front.iter().map(point).collect(),

@@ -12,12 +12,8 @@ pub struct SearchJson<'a> {
     seed: u64,
     #[serde(flatten)]
     record: &'a Record,
-}
-
-impl Record {
-    pub(super) fn json(&self) -> SearchJson<'_> {
-        SearchJson { method: self.method_name(), seed: self.settings.seed, record: self }
-    }
+    /// Why there is no feasible design.
+    diagnosis: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -82,6 +78,11 @@ struct PipeJson<'a> {
 }
 
 impl Study {
+    pub(super) fn search_json<'a>(&self, record: &'a Record, best: &Summary) -> SearchJson<'a> {
+        let (method, seed) = (record.method_name(), record.settings.seed);
+        SearchJson { method, seed, record, diagnosis: self.diagnosis_text(best) }
+    }
+
     /// A design as the JSON of `optimize`, or without a record, of `evaluate`.
     pub fn design_json(&self, summary: &Summary, search: Option<&Record>) -> String {
         let sizes = summary.bill.iter().map(|line| SizeJson {
@@ -116,7 +117,7 @@ impl Study {
             energy_cost: tidy(summary.appraisal.energy_cost),
             cautions: &summary.appraisal.cautions,
             resilience: summary.resilience,
-            search: search.map(Record::json),
+            search: search.map(|record| self.search_json(record, summary)),
             catalogue: self.catalogue_name(),
             pricing: self.pricing(),
             failure: self.failure_words(summary),

@@ -76,6 +76,8 @@ struct Design {
     /// By node: the scenario of its least pressure, and the minimum that holds then.
     worst_scenarios: Vec<Option<usize>>,
     worst_floors: Vec<Option<f64>>,
+    /// Like the next, messages and their elements.
+    diagnosis: Vec<(String, Value)>,
     cautions: Vec<(String, Value)>,
     limits: Table,
     /// For each row of `limits`: its element, whether it is missed, and its scenario.
@@ -226,6 +228,7 @@ impl Design {
             floor_m.is_finite().then(|| shown(units.pressure, floor_m))
         };
         let sizes = summary.design.iter().enumerate();
+        let findings = study.diagnosis(summary).into_iter();
         let cautions = study.reservations(summary).into_iter();
         Self {
             cost: summary.cost,
@@ -237,6 +240,7 @@ impl Design {
             margins: margins.collect(),
             worst_scenarios: scenarios.clone().collect(),
             worst_floors: scenarios.enumerate().map(floor).collect(),
+            diagnosis: findings.map(|it| (it.message, element_json(it.element))).collect(),
             cautions: cautions.map(|(message, element)| (message, element_json(element))).collect(),
             limits: study.limits_table(summary),
             tightest: tightest.collect(),

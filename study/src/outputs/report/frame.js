@@ -93,10 +93,13 @@ function drawFacts(id, rows) {
 
 addEventListener("beforeprint", () => byId("cautions").querySelector("details")?.setAttribute("open", ""));
 
-/** Each caution is its message and its element, if it has one. The first come first on the page. */
+/** List items from rows of [message, element]. A click shows the element, if there is one. */
+const placedItems = (map, rows) => rows.map(([message, element]) =>
+  pickable(html("li", {}, capitalised(message)), element && (() => map.focus(element))));
+
+/** The first cautions come first on the page. */
 function drawCautions(map, cautions) {
-  const items = (some) => some.map(([message, element]) =>
-    pickable(html("li", {}, capitalised(message)), element && (() => map.focus(element))));
+  const items = (some) => placedItems(map, some);
   const shown = cautions.length <= FIRST_CAUTIONS + 1 ? cautions.length : FIRST_CAUTIONS;
   const rest = cautions.slice(shown);
   const unlisted = rest.length > MOST_CAUTIONS ? [[`and ${fixed(rest.length - MOST_CAUTIONS, 0)} that are not listed here`]] : [];

@@ -55,6 +55,8 @@ function drawFigures() {
 function showDesign(index) {
   show({ design: data.designs[index] });
   drawFigures();
+  byId("diagnosis").replaceChildren(...placedItems(map, view.design.diagnosis));
+  byId("diagnosis-card").hidden = !view.design.diagnosis.length;
   drawCautions(map, view.design.cautions);
   drawLimits(showPlace);
   drawBill();

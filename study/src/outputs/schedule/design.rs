@@ -33,6 +33,10 @@ impl Study {
         let reservations = self.reservations(summary);
         let first = [
             item_sheet("Summary", &self.summary_items(summary)),
+            Sheet::of("Diagnosis", &self.diagnosis(summary))
+                .text("Item", |it| Some(it.topic))
+                .text("Finding", |it| Some(&it.message))
+                .finish(),
             item_sheet("Criteria", &self.criteria()),
             Sheet::of("Cautions", &reservations).text("Caution", |it| Some(&it.0)).finish(),
             self.bill_sheet(summary, &results),
