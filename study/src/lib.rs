@@ -45,7 +45,7 @@ pub use analyses::energy::{EnergyUse, PumpUse};
 pub use analyses::fire_flow::{FireFlowStudy, HydrantResult};
 pub use analyses::outages::OutageStudy;
 pub use analyses::scenarios::AnalysisOptions;
-pub use analyses::simulation::{LinkResult, NodeResult, Period, Simulation};
+pub use analyses::simulation::{LinkResult, NodeResult, PeriodResult, Simulation};
 pub use error::{Error, ErrorKind, Result, Warning};
 #[doc(inline)]
 pub use files::Source;

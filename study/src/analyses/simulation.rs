@@ -55,9 +55,9 @@ impl Simulation {
     }
 
     /// The results at the time that [`Simulation::advance`] has reached.
-    pub fn period(&self) -> Period<'_> {
+    pub fn period(&self) -> PeriodResult<'_> {
         let simulation = self.simulation.borrow_dependent();
-        Period::of(&self.checks.model, simulation.solver(), simulation.now().time_s)
+        PeriodResult::of(&self.checks.model, simulation.solver(), simulation.now().time_s)
     }
 
     /// [`Simulation::period`] as tables, in the file's units.
@@ -233,7 +233,7 @@ fn status_name(status: LinkStatus) -> &'static str {
 /// The results at one time. They serialise as the JSON of `solve`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct Period<'a> {
+pub struct PeriodResult<'a> {
     /// The time since the start.
     pub time_s: u32,
     /// By node.
@@ -270,7 +270,7 @@ pub struct LinkResult<'a> {
     pub status: &'static str,
 }
 
-impl<'a> Period<'a> {
+impl<'a> PeriodResult<'a> {
     fn of(model: &'a Model, solver: &Solver, time_s: u32) -> Self {
         // Adding zero turns -0 into 0.
         let nodes = (0..model.network().nodes().len()).map(|node| NodeResult {
@@ -289,7 +289,7 @@ impl<'a> Period<'a> {
     }
 }
 
-fn tables(model: &Model, period: Period) -> String {
+fn tables(model: &Model, period: PeriodResult) -> String {
     let options = model.network().options();
     let Units { length, pressure, flow, velocity, .. } = Units::of(options);
     let mut nodes = Table::new([

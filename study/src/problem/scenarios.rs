@@ -6,10 +6,8 @@ use super::{Outages, Statement};
 use crate::error::{Error, Result, Warning};
 use crate::model::Model;
 use crate::units::Pressure;
+use hydrogen_core::analysis::Criteria;
 use hydrogen_core::sizing::{Problem, Scenario, When};
-
-/// The least pressure head in a fire or an outage: 20 psi, as most codes have it.
-const EMERGENCY_PRESSURE_M: f64 = 14.0;
 
 pub(super) struct NamedScenario<'s> {
     pub name: String,
@@ -33,7 +31,7 @@ impl NamedScenario<'_> {
 
 fn emergency(model: &Model, pressure: Option<Pressure>, when: When) -> Scenario {
     let head_m = |pressure: Pressure| pressure.head_m(model.network().options());
-    let mut scenario = Scenario::new(pressure.map_or(EMERGENCY_PRESSURE_M, head_m));
+    let mut scenario = Scenario::new(pressure.map_or(Criteria::default().min_pressure_m, head_m));
     scenario.when = when;
     scenario
 }

@@ -37,7 +37,7 @@ pub struct Appraisal {
 
 impl Appraisal {
     /// The cautions for people: the worst few of each kind, and a count of the rest.
-    pub fn lines(&self) -> Vec<String> {
+    pub(crate) fn lines(&self) -> Vec<String> {
         let kinds = self.cautions.chunk_by(|a, b| a.kind == b.kind);
         let lines = kinds.flat_map(|cautions| {
             let (name, more) = (cautions[0].finding.kind.describe().name, cautions.len());
@@ -51,7 +51,7 @@ impl Appraisal {
 
 impl Study {
     /// Checks a design against the guards, looks for what else is odd in it, and prices its energy.
-    pub fn review(&self, design: &[Size]) -> Result<Appraisal> {
+    pub(crate) fn review(&self, design: &[Size]) -> Result<Appraisal> {
         let mut memory = block(Review::bytes_needed(self.problem()))?;
         let mut review = Review::new(&mut memory, self.problem())?;
         review.run(design)?;

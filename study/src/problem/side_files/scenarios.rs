@@ -8,6 +8,7 @@ use crate::error::{Result, Warning};
 use crate::files::Source;
 use crate::model::Model;
 use crate::units::{self, FLOW_UNITS, FOOT_M, Pressure};
+use hydrogen_core::analysis;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -73,11 +74,7 @@ impl Hydrants {
 
 /// The hydrants where no file names them: every junction with a demand.
 pub fn consumers(model: &Model) -> Vec<Hydrant> {
-    let demands = model.network().demands().iter().filter(|demand| demand.base_m3s > 0.0);
-    let mut hydrants = Vec::from_iter(demands.map(|demand| (demand.node as usize, None)));
-    hydrants.sort_by_key(|&(node, _)| node);
-    hydrants.dedup();
-    hydrants
+    analysis::consumers(model.network()).map(|node| (node, None)).collect()
 }
 
 /// The hydrants of a model, from a file if there is one.
