@@ -148,6 +148,31 @@ fn a_guessed_code_page_and_a_file_without_entries_get_a_warning() {
 }
 
 #[test]
+fn an_empty_list_of_hydrants_is_blamed_and_not_the_model() {
+    let scratch = Scratch::new();
+    scratch.write("side.csv", "node,flow_lps\n");
+    scratch
+        .run("fireflow village.inp --hydrants side.csv")
+        .said(2, "side.csv: it names no hydrant");
+}
+
+#[test]
+fn two_spellings_of_a_name_get_a_warning() {
+    let cases = "case,node,flow_lps,min_pressure_m\nfire 1.1,Mill,1,10\n";
+    evaluate("load-cases", format!("{cases}Fire 1.1.,Ford,1,10"))
+        .said(0, "line 3: `Fire 1.1.` and `fire 1.1` are kept apart");
+    evaluate("groups", "pipe,group\nP1,old main\nP2,old  main").said(0, "are kept apart");
+    assert_eq!(evaluate("load-cases", format!("{cases}fire 11,Ford,1,10")).succeeded().stderr, "");
+}
+
+#[test]
+fn a_row_of_units_may_have_a_currency() {
+    let clean = evaluate("pipes", "pipe,cost_factor,min_diameter_mm\nP1,2,100").succeeded();
+    let units = evaluate("pipes", "pipe,cost_factor,min_diameter_mm\n,$,mm\nP1,2,100");
+    assert_eq!(units.succeeded().stdout, clean.stdout);
+}
+
+#[test]
 fn a_list_of_pipes_may_have_a_header_comments_and_quotes() {
     let clean = evaluate("fixed", "P1\nP2\n").succeeded().stdout;
     assert_ne!(clean, evaluate("fixed", "").succeeded().stdout);

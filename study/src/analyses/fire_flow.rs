@@ -69,9 +69,15 @@ impl Model {
     ) -> Result<FireFlowStudy> {
         let (listed, warnings) = read_hydrants(options.list.as_ref(), self)?;
         if listed.is_empty() {
-            let error =
-                Error::in_file(self.path(), "no junction has a demand, so there are no hydrants");
-            return Err(error.with_hint("list them with --hydrants").after(&warnings));
+            return Err(match &options.list {
+                Some(list) => Error::in_file(list.path(), "it names no hydrant"),
+                None => Error::in_file(
+                    self.path(),
+                    "no junction has a demand, so there are no hydrants",
+                )
+                .with_hint("list them with --hydrants"),
+            }
+            .after(&warnings));
         }
         let nodes = Vec::from_iter(listed.iter().map(|&(node, _)| node));
         let (mut context, flows) = Context::study::<FireFlow>(self, options, &nodes, monitor)

@@ -16,7 +16,7 @@ pub use scenarios::read_hydrants;
 pub use scenarios::{Hydrants, LoadCase, consumers, hydrants, load_cases};
 pub use sheet::{Document, Row, Sheet};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::model::Model;
 use crate::units::{PRESSURE_UNITS, Pressure};
 use hydrogen_core::network::PressureUnits;
@@ -184,12 +184,23 @@ impl IdList {
     }
 }
 
-/// Collects rows under their names, in order of first appearance.
-fn gather<T>(rows: impl Iterator<Item = Result<(String, T)>>) -> Result<Vec<(String, Vec<T>)>> {
-    let (mut places, mut gathered) = (HashMap::new(), Vec::new());
+/// Collects rows under their names, in order of first appearance. Two names that look like
+/// spellings of one get a warning: a case that is split by a slip is easier to bear than was meant.
+fn gather<T>(
+    document: &Document,
+    rows: impl Iterator<Item = Result<(String, usize, T)>>,
+) -> Result<Vec<(String, Vec<T>)>> {
+    let (mut places, mut spellings, mut gathered) = (HashMap::new(), HashMap::new(), Vec::new());
     for row in rows {
-        let (name, item) = row?;
+        let (name, line, item) = row?;
         let place = *places.entry(name).or_insert_with_key(|name| {
+            let spelling = one_line(name).trim_end_matches('.').to_lowercase();
+            if let Some(other) = spellings.insert(spelling, name.clone()) {
+                let message = format!(
+                    "`{name:.60}` and `{other:.60}` are kept apart; spell them alike if they are one"
+                );
+                document.warn(Warning::at_line(&document.path, line, message));
+            }
             gathered.push((name.clone(), Vec::new()));
             gathered.len() - 1
         });
@@ -205,10 +216,13 @@ pub fn groups(document: &Document) -> Result<Vec<Vec<Id>>> {
     let (group, ()) = sheet.require(&[("group", ())])?;
     sheet.warn_of_unused([pipe, group]);
     let path = document.path.as_path().into();
-    let groups = gather(sheet.rows().map(|row| {
-        let row = row?;
-        Ok((row.cell(group).to_owned(), Id::in_row(&path, &row, pipe)?))
-    }))?;
+    let groups = gather(
+        document,
+        sheet.rows().map(|row| {
+            let row = row?;
+            Ok((row.cell(group).to_owned(), row.line, Id::in_row(&path, &row, pipe)?))
+        }),
+    )?;
     check_distinct(groups.iter().flat_map(|(_, pipes)| pipes))?;
     let named = groups.into_iter().filter(|(name, _)| !name.is_empty());
     Ok(document.entries(named.map(|(_, pipes)| pipes).collect()))

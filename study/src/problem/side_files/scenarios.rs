@@ -183,10 +183,13 @@ pub fn load_cases(document: &Document) -> Result<Vec<LoadCase>> {
     sheet.warn_of_unused(used.flatten());
 
     let path = document.path.as_path().into();
-    let cases = gather(sheet.rows().map(|row| {
-        let row = row?;
-        Ok((one_line(row.text(case)?), row))
-    }))?;
+    let cases = gather(
+        document,
+        sheet.rows().map(|row| {
+            let row = row?;
+            Ok((one_line(row.text(case)?), row.line, row))
+        }),
+    )?;
     document.check_names(cases.iter().map(|(name, _)| name));
     let cases = document.entries(cases).into_iter().map(|(name, rows)| {
         let min_pressure = agreed(&rows, &name, "minimum pressure", |row| pressure(row, min))?;

@@ -17,6 +17,8 @@ const MAX_BYTES: usize = 16 << 20;
 const MAX_TITLE_LINES: usize = 100;
 /// How many unused columns a warning names.
 const MOST_UNUSED: usize = 10;
+/// What a row of units has below a title that names none.
+const NO_UNITS: [&str; 5] = ["", "-", "$", "€", "£"];
 
 /// The text of a side file, with `\n` for its line ends.
 pub struct Document {
@@ -325,7 +327,7 @@ impl<'d> Sheet<'d> {
             let mut cells = row.iter().flat_map(|row| row.cells().enumerate());
             row.is_ok()
                 && cells
-                    .all(|(column, cell)| ["", "-"].contains(&cell) || self.is_unit(column, cell))
+                    .all(|(column, cell)| NO_UNITS.contains(&cell) || self.is_unit(column, cell))
         };
         let mut rows = self.all_rows().peekable();
         rows.next_if(repeats_units);
