@@ -1,13 +1,17 @@
 //! Keeps the documentation true.
 //!
 //! A `sh` block is run, with the others of its page, in a folder that has a copy of `examples/`. A
-//! block in a programming language must be an excerpt of a file that other tests run. `console` is
-//! for building and installing, and `text` for output and diagrams.
+//! block in a programming language must be an excerpt of a file that other tests run, unless the
+//! Python package's tests run it from the page. `console` is for building and installing, and `text`
+//! for output and diagrams.
 
 use crate::support::{Run, Scratch, files_in, project};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
+
+/// The pages whose Python `bindings/python/tests/test_documentation.py` runs.
+const PYTHON_PAGES: [&str; 2] = ["README.md", "docs/python.md"];
 
 fn is_markdown(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "md")
@@ -88,7 +92,8 @@ fn code_in_other_languages_is_an_excerpt_of_a_file() {
         for (language, code) in &page.blocks {
             let (name, excerpt) = (page.path.display(), unindented(code));
             assert_ne!(language, "", "{name}: this block needs a language:\n{code}");
-            let is_exempt = ["sh", "console", "text"].contains(&language.as_str());
+            let is_run = language == "python" && PYTHON_PAGES.map(project).contains(&page.path);
+            let is_exempt = is_run || ["sh", "console", "text"].contains(&language.as_str());
             let is_found = is_exempt || sources.iter().any(|source| source.contains(&excerpt));
             assert!(is_found, "{name}: no file has this {language}:\n{code}");
         }
