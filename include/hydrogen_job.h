@@ -4,6 +4,9 @@
  * blocks of one network, its problem and its search. Calls return HYDROGEN_OK, a HYDROGEN_ERROR_
  * code or a HYDROGEN_JOB_ERROR_ code, and hydrogen_job_message says why. Indices count from 0. The
  * hgjob_ names and the job's fields are private.
+ *
+ * On Windows a path is UTF-8. One that is not valid UTF-8 is taken to be in the system's code page,
+ * as main's arguments are.
  */
 #ifndef HYDROGEN_JOB_H
 #define HYDROGEN_JOB_H
@@ -14,8 +17,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#ifndef _WIN32
 #include <sys/stat.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#include <wchar.h>
 #endif
 
 #include "hydrogen.h"
@@ -46,6 +52,7 @@ static inline int32_t hydrogen_job_optimize(hydrogen_job *job, int32_t max_secon
 
 // Writes a feasible design as an .inp file: the one that was opened, with only the sized pipes
 // changed. It is written beside `path` and then renamed, so a failure leaves an old file as it was.
+// A file that is read-only is not replaced.
 static inline int32_t hydrogen_job_save(hydrogen_job *job, const char *path);
 
 // Why the last call failed. It lasts until the next call.
@@ -60,7 +67,116 @@ static inline const hydrogen_network *hydrogen_job_network(const hydrogen_job *j
 static inline hydrogen_problem *hydrogen_job_problem(hydrogen_job *job);
 static inline const hydrogen_search *hydrogen_job_search(const hydrogen_job *job);
 
-/* The implementation. */
+/* The implementation. First, files on each system: a failure sets errno, or gives its reason. */
+
+#ifdef _WIN32
+
+// As in windows.h, whose macros would break a caller that has names such as `min` or `ERROR`.
+#ifdef __cplusplus
+extern "C" {
+#endif
+__declspec(dllimport) int __stdcall MultiByteToWideChar(unsigned, unsigned long, const char *, int,
+                                                        wchar_t *, int);
+__declspec(dllimport) int __stdcall MoveFileExW(const wchar_t *, const wchar_t *, unsigned long);
+__declspec(dllimport) unsigned long __stdcall GetFileAttributesW(const wchar_t *);
+__declspec(dllimport) unsigned long __stdcall GetLastError(void);
+#ifdef __cplusplus
+}
+#endif
+
+// The full path in UTF-16, for the caller to free, or null.
+static inline wchar_t *hgjob_widen(const char *path) {
+    const unsigned utf8 = 65001, system_code_page = 0;
+    const unsigned long strictly = 8;
+    const int size = (int)strlen(path) + 1;
+    wchar_t *wide = (wchar_t *)calloc((size_t)size, sizeof *wide), *full = NULL;
+    if (!wide) return NULL;
+    errno = EINVAL;
+    if (MultiByteToWideChar(utf8, strictly, path, size, wide, size) ||
+        MultiByteToWideChar(system_code_page, strictly, path, size, wide, size))
+        full = _wfullpath(NULL, wide, 0);
+    free(wide);
+    return full;
+}
+
+// The older C library of Windows ignores the "x" of fopen.
+static inline FILE *hgjob_open_as(const char *path, int flags, const char *mode) {
+    wchar_t *wide = hgjob_widen(path);
+    const int descriptor = wide ? _wopen(wide, flags | _O_BINARY, _S_IREAD | _S_IWRITE) : -1;
+    FILE *file = descriptor < 0 ? NULL : _fdopen(descriptor, mode);
+    if (descriptor >= 0 && !file) _close(descriptor);
+    free(wide);
+    return file;
+}
+
+static inline FILE *hgjob_open(const char *path) { return hgjob_open_as(path, _O_RDONLY, "rb"); }
+
+static inline FILE *hgjob_create_draft(const char *draft, const char *path) {
+    (void)path;
+    return hgjob_open_as(draft, _O_WRONLY | _O_CREAT | _O_EXCL, "wb");
+}
+
+static inline const char *hgjob_why_not_replace(const char *path) {
+    const unsigned long absent = 0xFFFFFFFF, read_only = 0x1, folder = 0x10;
+    wchar_t *wide = hgjob_widen(path);
+    if (!wide) return strerror(errno);
+    // A name such as nul.inp has become that of a device. A colon would name a hidden stream.
+    const wchar_t *name = wcsrchr(wide, L'\\');
+    const int is_special = !wcsncmp(wide, L"\\\\.\\", 4) || (name && wcschr(name, L':'));
+    unsigned long attributes = is_special ? absent : GetFileAttributesW(wide);
+    free(wide);
+    if (attributes == absent) attributes = 0;
+    if (is_special || (attributes & folder)) return "it is not a regular file";
+    return attributes & read_only ? "it is read-only" : NULL;
+}
+
+static inline const char *hgjob_rename(const char *from, const char *to) {
+    const unsigned long replacing = 1, access_denied = 5, sharing_violation = 32;
+    wchar_t *wide_from = hgjob_widen(from), *wide_to = hgjob_widen(to);
+    const char *failure = wide_from && wide_to ? NULL : strerror(errno);
+    if (!failure && !MoveFileExW(wide_from, wide_to, replacing)) {
+        const unsigned long error = GetLastError();
+        failure = error == access_denied || error == sharing_violation
+                      ? "another program has it open, or access is denied"
+                      : "it cannot be replaced";
+    }
+    free(wide_from);
+    free(wide_to);
+    return failure;
+}
+
+static inline void hgjob_remove(const char *path) {
+    wchar_t *wide = hgjob_widen(path);
+    if (wide) _wremove(wide);
+    free(wide);
+}
+
+#else
+
+static inline FILE *hgjob_open(const char *path) { return fopen(path, "rb"); }
+
+// A new file, with the permissions of the one that it is to replace.
+static inline FILE *hgjob_create_draft(const char *draft, const char *path) {
+    struct stat old;
+    FILE *file = fopen(draft, "wbx");
+    if (file && stat(path, &old) == 0) chmod(draft, old.st_mode & 0777);
+    return file;
+}
+
+static inline const char *hgjob_why_not_replace(const char *path) {
+    struct stat old;
+    if (stat(path, &old) != 0) return NULL;
+    if (!S_ISREG(old.st_mode)) return "it is not a regular file";
+    return old.st_mode & 0222 ? NULL : "it is read-only";
+}
+
+static inline const char *hgjob_rename(const char *from, const char *to) {
+    return rename(from, to) == 0 ? NULL : strerror(errno);
+}
+
+static inline void hgjob_remove(const char *path) { remove(path); }
+
+#endif
 
 enum {
     HGJOB_TEXT,
@@ -128,7 +244,7 @@ static inline int hgjob_allocate(hydrogen_job *job, int block, size_t bytes) {
 // It reads to the end and does not seek, so that `path` may be a pipe.
 static inline int hgjob_read_file(hydrogen_job *job, const char *path, size_t *length) {
     const size_t limit = (size_t)1 << 30;
-    FILE *file = fopen(path, "rb");
+    FILE *file = hgjob_open(path);
     int is_sound = file || hgjob_fail(job, HYDROGEN_JOB_ERROR_FILE, path, strerror(errno));
     *length = 0;
     for (size_t room = 1 << 16; is_sound && !feof(file); room *= 2) {
@@ -324,48 +440,29 @@ static inline int hgjob_write_sized(hydrogen_job *job, size_t *length) {
            hgjob_write_design(job, links, *length + 1, length);
 }
 
-// Windows cannot rename onto a file, so there the old one first moves to `aside`, a free name.
-static inline int hgjob_rename(const char *from, const char *to, char *aside) {
-#ifdef _WIN32
-    if (rename(from, to) == 0) return 1;
-    strcat(strcpy(aside, from), "~");
-    if (rename(to, aside) != 0) return 0;
-    if (rename(from, to) == 0) return remove(aside), 1;
-    return rename(aside, to), 0;
-#else
-    (void)aside;
-    return rename(from, to) == 0;
-#endif
-}
-
 static inline void hgjob_replace_file(hydrogen_job *job, const char *path, size_t length) {
     const int most_drafts = 100;
     const size_t name_bytes = strlen(path) + 32;
-    FILE *file = NULL;
-#ifndef _WIN32
-    struct stat old;
-    const int exists = stat(path, &old) == 0;
-    if (exists && !S_ISREG(old.st_mode)) {
-        hgjob_fail(job, HYDROGEN_JOB_ERROR_FILE, path, "it is not a regular file");
+    const char *failure = hgjob_why_not_replace(path);
+    if (failure) {
+        hgjob_fail(job, HYDROGEN_JOB_ERROR_FILE, path, failure);
         return;
     }
-#endif
-    char *draft = (char *)malloc(2 * name_bytes);
+    char *draft = (char *)malloc(name_bytes);
     if (!draft) {
         hgjob_out_of_memory(job);
         return;
     }
+    FILE *file = NULL;
     for (int number = 0; !file && number < most_drafts; number++) {
         snprintf(draft, name_bytes, "%s.%d.tmp", path, number);
-        file = fopen(draft, "wbx");
+        file = hgjob_create_draft(draft, path);
     }
-#ifndef _WIN32
-    if (file && exists) chmod(draft, old.st_mode & 0777);
-#endif
     const int is_whole = file && fwrite(job->blocks[HGJOB_TEXT], 1, length, file) == length;
-    if (!file || fclose(file) != 0 || !is_whole || !hgjob_rename(draft, path, draft + name_bytes)) {
-        hgjob_fail(job, HYDROGEN_JOB_ERROR_FILE, path, strerror(errno));
-        if (file) remove(draft);
+    failure = !file || fclose(file) != 0 || !is_whole ? strerror(errno) : hgjob_rename(draft, path);
+    if (failure) {
+        hgjob_fail(job, HYDROGEN_JOB_ERROR_FILE, path, failure);
+        if (file) hgjob_remove(draft);
     }
     free(draft);
 }

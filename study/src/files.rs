@@ -1,13 +1,20 @@
 //! Memory blocks, and files that are read within a limit and written whole or not at all.
 
+#[cfg(any(windows, test))]
+mod windows;
+
 use crate::error::{Error, Result};
 use crate::model::CodePage;
 use crate::problem::side_files::Document;
+#[cfg(not(windows))]
+use std::fs::rename;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tempfile::NamedTempFile;
+#[cfg(windows)]
+use windows::rename;
 
 /// An input file, on disk or in memory.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,6 +87,13 @@ pub fn cannot_write(path: &Path, error: &io::Error) -> Error {
 /// A file beside the one that `path` leads to, and that one's path. A device or a pipe has none, as
 /// it cannot be replaced.
 fn draft_for(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
+    #[cfg(windows)]
+    if windows::is_null_device(path) {
+        return Ok(None);
+    } else {
+        windows::check_name(path)?;
+        windows::check_not_in_use(path)?;
+    }
     let old = fs::metadata(path).ok();
     match &old {
         Some(old) if old.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
@@ -122,7 +136,9 @@ pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
         };
         buffered(draft.as_file(), write)?;
         draft.as_file().sync_all()?;
-        draft.persist(target)?;
+        let mut draft = draft.into_temp_path();
+        rename(&draft, &target)?;
+        draft.disable_cleanup(true);
         Ok(())
     };
     save().map_err(|error| cannot_write(path, &error))
@@ -141,17 +157,24 @@ pub(crate) fn save_pieces(path: &Path, write: impl FnOnce(&mut dyn FnMut(&[u8]))
     })
 }
 
+/// What all the paths to a file have in common, whether or not it exists yet.
+fn identity(path: &Path) -> Option<PathBuf> {
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path)).ok()?;
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let path = in_real_folder().unwrap_or(path);
+    let ignores_case = cfg!(any(windows, target_os = "macos"));
+    Some(if ignores_case { path.to_string_lossy().to_lowercase().into() } else { path })
+}
+
 /// Fails before a search, and not after it, if a file cannot be written or would replace an input
 /// or another output.
 pub fn check_destinations<'p>(
     inputs: impl IntoIterator<Item = &'p Path>,
     outputs: impl IntoIterator<Item = &'p Path>,
 ) -> Result {
-    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
     let mut taken: Vec<_> = inputs.into_iter().map(identity).collect();
     for path in outputs {
-        check_writable(path)?;
-        let is_device = path.exists() && !path.is_file();
+        let is_device = draft_for(path).map_err(|error| cannot_write(path, &error))?.is_none();
         if !is_device && taken.contains(&identity(path)) {
             return Err(Error::in_file(path, "this command already reads or writes that file"));
         }

@@ -71,7 +71,9 @@ int main(void) {
     assert(cost == 25000 && violation == 0 && hydrogen_job_search(job) && hydrogen_job_network(job));
     expect(hydrogen_job_save(job, "absent/a.inp"), HYDROGEN_JOB_ERROR_FILE, "absent/a.inp: ");
     expect(hydrogen_job_save(job, "."), HYDROGEN_JOB_ERROR_FILE, "regular");
-    assert(starts_with("kept.inp", "old"));
+    assert(chmod("kept.inp", 0444) == 0);
+    expect(hydrogen_job_save(job, "kept.inp"), HYDROGEN_JOB_ERROR_FILE, "read-only");
+    assert(chmod("kept.inp", 0644) == 0 && starts_with("kept.inp", "old"));
     expect(hydrogen_job_save(job, "kept.inp"), 0, "");
     assert(starts_with("kept.inp", "[RESERVOIRS]") && starts_with("kept.inp.0.tmp", "another's"));
     hydrogen_job_free(job);
