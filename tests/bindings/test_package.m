@@ -42,6 +42,44 @@ fwrite(handle, text);
 fclose(handle);
 end
 
+function strings()
+% Octave has no strings, so a class of that name stands in, with the one method that is needed.
+mkdir('stand_in/@string');
+save_text('stand_in/@string/string.m', ...
+  'function s = string(text), s = class(struct(''cells'', {cellstr(text)}), ''string''); end');
+save_text('stand_in/@string/cellstr.m', 'function cells = cellstr(s), cells = s.cells; end');
+addpath('stand_in');
+
+clusters = @(text) struct('kind', {text('urban'), text('rural')}, 'nodes', {12, 6});
+assert(isequaln(hydrogen.generate(clusters(@string), string('seed'), 3), ...
+  hydrogen.generate(clusters(@char), 'seed', 3)));
+
+net = hydrogen.read(string('village.inp'));
+quoted = net;
+quoted.title = string(net.title);
+quoted.nodes.id = string(net.nodes.id);
+quoted.links.id = cellfun(@string, net.links.id, 'UniformOutput', false);
+quoted.links.status = string(net.links.status);
+hydrogen.write(net, 'plain.inp');
+hydrogen.write(quoted, string('quoted.inp'));
+assert(fileread('quoted.inp'), fileread('plain.inp'));
+
+choices = repmat({'keep parallel'}, size(net.links.from));
+expected = hydrogen.optimize(net, 'choices', choices, 'demand_factor', 1.3, 'effort', 0.01);
+for given = {string('keep parallel'), string(choices)}
+  problem = struct('choices', given, 'demand_factor', 1.3);
+  result = hydrogen.optimize(quoted, problem, 'effort', 0.01);
+  assert(result.cost, expected.cost);
+end
+
+save_text('one.inp', sprintf('[RESERVOIRS]\nR 60\n[JUNCTIONS]\nJ 10 20\n[PIPES]\nP R J 100 12 130\n'));
+one = hydrogen.read('one.inp');
+one.links.id = string('main');
+hydrogen.write(one, 'one.inp');
+one = hydrogen.read('one.inp');
+assert(one.links.id, {'main'});
+end
+
 function files()
 % Through a struct, a network loses nothing that the command's conversion keeps.
 net = everything();

@@ -361,6 +361,7 @@ mod octave {
             "analyses",
             "bad_arguments",
             "help_texts",
+            "strings",
         ] {
             assert_eq!(run(&format!("--eval 'test_package {part}'")), "passed\n");
         }

@@ -117,6 +117,8 @@ char *to_text(const mxArray *array, const char *path) {
 }
 
 const mxArray *cell_at(const mxArray *cells, int32_t index, int32_t count, const char *path) {
+    /* One of MATLAB's strings arrives as characters, also where it is a column of one row. */
+    if (cells && count == 1 && mxIsChar(cells)) return cells;
     if (!cells || !mxIsCell(cells) || length_of(cells) != count)
         refuse("%s must be a cell array of length %d", path, count);
     return mxGetCell(cells, (mwIndex)index);

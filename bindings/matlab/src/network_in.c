@@ -108,7 +108,7 @@ static Tables open_tables(Fields *net) {
 
 /* How many numbers or characters the cells hold together. */
 static double contents(const mxArray *cells) {
-    double total = 0;
+    double total = cells && mxIsChar(cells) ? length_of(cells) : 0;
     for (int32_t i = 0; i < length_of(cells) && mxIsCell(cells); i++)
         total += length_of(mxGetCell(cells, i));
     return total;

@@ -14,8 +14,5 @@ for i = 1:2:numel(given)
     error('hydrogen:badArgument', 'options.%s is not known here', name);
   end
   options.(name) = given{i + 1};
-  if isstring(given{i + 1})
-    options.(name) = char(given{i + 1});
-  end
 end
 end

@@ -7,5 +7,6 @@ if isempty(is_built)
   end
   is_built = true;
 end
-result = hydrogen.internal.hydrogen_mex(varargin{:});
+inputs = hydrogen.internal.without_strings(varargin);
+result = hydrogen.internal.hydrogen_mex(inputs{:});
 end
