@@ -20,3 +20,5 @@ core::arch::global_asm!(
     ".zero 4",
     ".popsection",
 );
+#[cfg(all(windows, target_env = "gnu"))]
+core::arch::global_asm!(".globl rust_eh_personality", "rust_eh_personality:", ".zero 4");

@@ -16,6 +16,7 @@ mod install;
 mod limits;
 mod optimize;
 mod pareto;
+mod platforms;
 mod release_0_1;
 mod round_trips;
 mod side_files;

@@ -8,7 +8,9 @@ mod scenarios;
 
 use crate::support::{Run, Scratch};
 use serde_json::Value;
+#[cfg(unix)]
 use std::io::{BufRead, BufReader};
+#[cfg(unix)]
 use std::process::{Command, Stdio};
 
 const VILLAGE: &str = "village.inp --catalogue catalogue.csv";
