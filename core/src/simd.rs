@@ -1,10 +1,10 @@
 //! Run-time choice of vector instructions.
 //!
-//! Kernels are plain loops over arrays of [`LANES`] numbers, compiled once for the baseline and once
-//! for AVX2. Rust never fuses or reorders floating-point operations, so both give the same bits.
+//! Kernels are plain loops over arrays of [`LANES`] numbers, compiled for the baseline, for AVX2 and
+//! for AVX-512. Rust never fuses or reorders floating-point operations, so all give the same bits.
 
 use bytemuck::{Pod, Zeroable};
-use core::ops::{Add, AddAssign, BitAnd, BitOr, BitOrAssign, Mul, Not, Sub};
+use core::ops::{Add, AddAssign, BitAnd, BitOr, BitOrAssign, Div, Mul, Not, Sub};
 
 /// Items that a kernel handles at once.
 pub(crate) const LANES: usize = 8;
@@ -14,7 +14,79 @@ pub(crate) const LANES: usize = 8;
 /// forced inline only on other targets.
 pub(crate) const IS_SMALL_DEVICE: bool = cfg!(target_os = "none");
 
+/// The instructions that a kernel is being compiled for.
+#[derive(Clone, Copy)]
+pub(crate) enum Instructions {
+    /// Whatever the compiler makes of plain loops.
+    Plain,
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+}
+
+/// The entries that [`Instructions::look_up`] can hold in registers.
+pub(crate) const SHORT_TABLE: usize = 4 * LANES;
+
+impl Instructions {
+    /// The entries of a table, if there is a quicker way than one load each and all are in it.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub(crate) fn look_up(
+        self,
+        table: &[f64; SHORT_TABLE],
+        indices: [u64; LANES],
+    ) -> Option<[f64; LANES]> {
+        match self {
+            Self::Plain => None,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(pulp::x86::V4 { avx512f, .. }) => {
+                let (indices, [a, b, c, d]) =
+                    (pulp::cast(indices), pulp::cast::<_, [_; 4]>(*table));
+                let [outside, upper_half] = [!(SHORT_TABLE as u64 - 1), SHORT_TABLE as u64 / 2];
+                if avx512f._mm512_test_epi64_mask(indices, pulp::cast([outside; LANES])) != 0 {
+                    return None;
+                }
+                let is_high =
+                    avx512f._mm512_test_epi64_mask(indices, pulp::cast([upper_half; LANES]));
+                let low = avx512f._mm512_permutex2var_pd(a, indices, b);
+                let high = avx512f._mm512_permutex2var_pd(c, indices, d);
+                Some(pulp::cast(avx512f._mm512_mask_blend_pd(is_high, low, high)))
+            }
+        }
+    }
+
+    /// The entries of a table of at least [`SHORT_TABLE`], by a small index in each lane.
+    #[inline(always)]
+    pub(crate) fn entries(self, table: &[f64], indices: [u8; LANES]) -> Wide {
+        let short = table.first_chunk().and_then(
+            #[inline(always)]
+            |short| self.look_up(short, lanes(|i| u64::from(indices[i]))),
+        );
+        match short {
+            Some(entries) => Wide(entries),
+            None => Wide(lanes(|i| table[usize::from(indices[i])])),
+        }
+    }
+}
+
 /// Runs `kernel`, which must be `#[inline(always)]` all the way down to benefit.
+#[inline(always)]
+pub(crate) fn vectorised_with<T>(kernel: impl FnOnce(Instructions) -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if !cfg!(feature = "no-avx512")
+        && let Some(avx512) = pulp::x86::V4::try_new()
+    {
+        return avx512.vectorize(
+            #[inline(always)]
+            || kernel(Instructions::Avx512(avx512)),
+        );
+    }
+    vectorised(
+        #[inline(always)]
+        || kernel(Instructions::Plain),
+    )
+}
+
+/// The same without AVX-512, for a kernel that gains too little from it to be compiled once more.
 #[inline(always)]
 pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
@@ -27,6 +99,7 @@ pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
 /// Makes the choice now. It is cached in a relaxed atomic, which race detectors such as helgrind
 /// take for a plain byte: they see no race if it is written before the threads start.
 pub(crate) fn choose_instructions() {
+    vectorised_with(|_| ());
     vectorised(|| ());
 }
 
@@ -82,6 +155,12 @@ impl Wide {
         Self(lanes(|i| self.0[i].abs()))
     }
 
+    #[inline(always)]
+    pub(crate) fn mean(self) -> f64 {
+        let halves: [f64; LANES / 2] = lanes(|i| self.0[i] + self.0[i + LANES / 2]);
+        ((halves[0] + halves[2]) + (halves[1] + halves[3])) / LANES as f64
+    }
+
     /// The greater in each lane; its own where either is NaN.
     #[inline(always)]
     pub(crate) fn max(self, other: Self) -> Self {
@@ -117,7 +196,7 @@ macro_rules! lane_by_lane {
     )*};
 }
 
-lane_by_lane!(Add add, Sub sub, Mul mul);
+lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
 
 impl AddAssign for Wide {
     #[inline(always)]

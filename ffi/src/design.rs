@@ -41,8 +41,35 @@ impl Codec {
         (design, links): (*const i32, i32),
         sizes: &mut [Size],
     ) -> Result {
-        for (link, &choice) in input(design, at_least(links, sizes.len())?)?.iter().enumerate() {
+        let design = input(design, at_least(links, sizes.len())?)?;
+        for (link, &choice) in design.iter().enumerate() {
             sizes[link] = self.size(problem, link, choice)?;
+        }
+        Ok(())
+    }
+
+    /// The same several times sooner, for a reader that passes over the sizes of fixed links.
+    pub(crate) unsafe fn read_sized(
+        &self,
+        problem: &Problem,
+        (design, links): (*const i32, i32),
+        sizes: &mut [Size],
+    ) -> Result {
+        let choices = input(design, at_least(links, sizes.len())?)?;
+        let (types, mut are_types) = (self.sizes.len() as u32, true);
+        for (size, &choice) in sizes.iter_mut().zip(choices) {
+            let index = self.base.index(choice) as u32;
+            are_types &= index < types;
+            *size = bytemuck::cast((index as u8).wrapping_add(1));
+        }
+        if !are_types || problem.has_choices() {
+            return self.read(problem, (design, links), sizes);
+        }
+        if !self.sizes.is_sorted() {
+            sizes
+                .iter_mut()
+                .zip(choices)
+                .for_each(|(size, &it)| *size = self.sizes[self.base.index(it)]);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use crate::pointers::{self, at_least, input, outputs};
 use crate::problem::CProblem;
 use crate::status::*;
 use core::ffi::c_void;
-use hydrogen_core::sizing::{Batch, Element, Limit, Size};
+use hydrogen_core::sizing::{Batch, Element, Limit, Size, Verdict};
 
 /// Margin key, by node: the pressure head above its minimum (m).
 pub const HYDROGEN_MARGIN_MIN_PRESSURE_M: i32 = 680;
@@ -63,7 +63,7 @@ impl CEvaluator {
     unsafe fn read(&mut self, place: usize, design: *const i32, links: i32) -> Result {
         let (problem, length) = (&self.parent.problem, self.parent.links());
         let sizes = &mut self.sizes[place * length..][..length];
-        self.parent.codec.read(problem, (design, links), sizes)
+        self.parent.codec.read_sized(problem, (design, links), sizes)
     }
 
     unsafe fn take_up(&mut self, design: *const i32, links: i32) -> Result {
@@ -122,29 +122,29 @@ pub unsafe extern "C" fn hydrogen_evaluator_run(
         let designs = input(designs, stride.saturating_mul(count))?;
         let (costs, violations) = (outputs(costs, count)?, outputs(violations, count)?);
         let resiliences = outputs(resiliences, if resiliences.is_null() { 0 } else { count })?;
-        // Resilience needs each design's whole solution, so those go one at a time.
-        let width = if resiliences.is_empty() { Batch::WIDTH } else { 1 };
         // A design of no links would never be counted off.
         at_least(this.parent.links().min(1) as i32, 1)?;
         let mut done = 0;
         while done < count {
             let (mut ready, mut read) = (0, Ok(()));
-            while ready < width.min(count - done) && read.is_ok() {
+            while ready < Batch::WIDTH.min(count - done) && read.is_ok() {
                 read = this.read(ready, designs[(done + ready) * stride..].as_ptr(), links);
                 ready += usize::from(read.is_ok());
             }
-            let judged =
-                this.batch.evaluate(&this.sizes[..ready * this.parent.links()], |verdict| {
-                    costs[done].write(verdict.cost);
-                    violations[done].write(verdict.violation);
-                    done += 1;
-                });
+            let (sizes, wants_resilience) =
+                (&this.sizes[..ready * this.parent.links()], !resiliences.is_empty());
+            let mut write = |verdict: Verdict, resilience: f64| {
+                costs[done].write(verdict.cost);
+                violations[done].write(verdict.violation);
+                resiliences.get_mut(done).map(|place| place.write(resilience));
+                done += 1;
+            };
+            let judged = match wants_resilience {
+                true => this.batch.evaluate_with_resilience(sizes, write),
+                false => this.batch.evaluate(sizes, |verdict| write(verdict, f64::NAN)),
+            };
             let checked = judged.map_err(Into::into).and(read);
             checked.inspect_err(|_| report.location = base.show(done))?;
-            if let Some(place) = resiliences.get_mut(done - 1) {
-                this.take_up(designs[(done - 1) * stride..].as_ptr(), links)?;
-                place.write(this.batch.evaluator().survey(drop, |_, _| {}).unwrap_or(f64::NAN));
-            }
         }
         Ok(())
     })

@@ -52,6 +52,13 @@ pub(crate) unsafe fn outputs<'a, T>(
     check_array(pointer, length).map(|()| slice::from_raw_parts_mut(pointer.cast(), length))
 }
 
+/// An array for the core to write, which takes no memory that is uninitialised.
+pub(crate) unsafe fn zeroed<'a>(pointer: *mut f64, length: usize) -> Result<&'a mut [f64]> {
+    let places = outputs(pointer, length)?;
+    places.fill(MaybeUninit::new(0.0));
+    Ok(slice::from_raw_parts_mut(places.as_mut_ptr().cast(), length))
+}
+
 /// Text that ends with a NUL.
 pub(crate) unsafe fn string<'a>(pointer: *const c_char) -> Result<&'a [u8]> {
     check(pointer).map(|()| CStr::from_ptr(pointer).to_bytes())

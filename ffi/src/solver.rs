@@ -4,7 +4,7 @@
 use crate::block::Block;
 use crate::handle::{self, Kind, Object, Origin};
 use crate::network::{HYDROGEN_LINK_SETTING, HYDROGEN_LINK_STATUS};
-use crate::pointers::output;
+use crate::pointers::{output, zeroed};
 use crate::skeleton::CSkeleton;
 use crate::status::*;
 use crate::value::{Coded, Field, IndexBase, Value, sparse};
@@ -258,7 +258,14 @@ pub unsafe extern "C" fn hydrogen_solver_get_values(
         let (solver, range) = (this.results()?, (first, count, values));
         let (nodes, links) = (solver.network().nodes().len(), solver.network().links().len());
         let or_nan = |value: Option<f64>| Ok(value.unwrap_or(f64::NAN));
+        // Callers read these after every solve. Firmware saves the flash instead.
+        let is_whole =
+            !cfg!(target_os = "none") && base.index(first) == 0 && count as usize == nodes;
         match key {
+            HYDROGEN_NODE_HEAD_M if is_whole => zeroed(values, nodes).map(|it| solver.heads_m(it)),
+            HYDROGEN_NODE_PRESSURE_M if is_whole => {
+                zeroed(values, nodes).map(|it| solver.pressures_m(it))
+            }
             HYDROGEN_NODE_HEAD_M => base.fill(range, nodes, |at| or_nan(solver.head_m(at))),
             HYDROGEN_NODE_PRESSURE_M => base.fill(range, nodes, |at| or_nan(solver.pressure_m(at))),
             HYDROGEN_NODE_DEMAND_M3S => base.fill(range, nodes, |at| Ok(solver.demand_m3s(at))),

@@ -1,17 +1,14 @@
-//! The fire flow and outage studies, beside the same studies by benches/analyses/epanet_loop.c.
+//! The fire flow and outage studies, beside the same studies by benches/c/epanet_loop.c.
 
-use crate::support::{
-    Result, duration, epyt_networks, geometric_mean, load, python_path, seconds, table,
-};
+use super::c_program::CProgram;
+use crate::support::{Result, duration, epyt_networks, geometric_mean, load, seconds, table};
 use hydrogen_core::analysis::{
     Criteria, FireFlow, FireFlowAnalysis, FireFlowStatus, Outage, OutageAnalysis, consumers,
 };
 use hydrogen_core::formats::Text;
 use hydrogen_core::hydraulics::Skeleton;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use tempfile::TempDir;
+use std::path::PathBuf;
 
 /// Models of the EPyT package, each over its own duration.
 const MODELS: [&str; 6] = ["KL", "Net3", "ky2", "ky3", "ky4", "ky7"];
@@ -53,37 +50,21 @@ impl Model {
     }
 }
 
-/// The C program, compiled against the library of the owa-epanet package.
-struct EpanetLoop(TempDir);
+struct EpanetLoop(CProgram);
 
 impl EpanetLoop {
     fn build() -> Result<Self> {
-        let (folder, prefix) = (tempfile::tempdir()?, python_path("sys.prefix")?);
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("analyses/epanet_loop.c");
-        let mut compiler = Command::new("cc");
-        compiler.args(["-O2", "-std=c99", "-Wall", "-Wextra", "-Werror"]).arg(source);
-        compiler
-            .args(["-I", "-L", "-Wl,-rpath,"].map(|flag| format!("{flag}{}", prefix.display())));
-        compiler.args(["-lepanet2", "-lm", "-o"]).arg(folder.path().join("loop"));
-        compiler.status()?.success().then_some(Self(folder)).ok_or("cc failed".into())
+        CProgram::build("epanet_loop.c", &[]).map(Self)
     }
 
     /// The two numbers of each line that it prints.
     fn run(&self, model: &Model, arguments: &[&str], input: &str) -> Result<Vec<[f64; 2]>> {
-        let input_path = self.0.path().join("input");
+        let input_path = self.0.folder().join("input");
         std::fs::write(&input_path, input)?;
         let duration_s = model.skeleton.network().options().times.duration_s;
-        let mut command = Command::new(self.0.path().join("loop"));
+        let mut command = self.0.command();
         command.arg(&model.path).arg(duration_s.to_string()).args(arguments);
-        let output = command.stdin(std::fs::File::open(input_path)?).output()?;
-        if !output.status.success() {
-            return Err(String::from_utf8_lossy(&output.stderr).into());
-        }
-        let numbers = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
-            [_, first, second] => Ok([first.parse()?, second.parse()?]),
-            _ => Err(format!("unexpected line: {line}").into()),
-        };
-        String::from_utf8_lossy(&output.stdout).lines().map(numbers).collect()
+        CProgram::numbers(command.stdin(std::fs::File::open(input_path)?), 1)
     }
 
     /// The least processor time of a study, and its number of solves.

@@ -116,7 +116,7 @@ fn design(problem: &Problem, ranks: &[usize]) -> Vec<Size> {
     ranks.iter().map(|&rank| sizes[rank]).collect()
 }
 
-pub fn below(random: &mut Xoshiro256PlusPlus, count: usize) -> usize {
+fn below(random: &mut Xoshiro256PlusPlus, count: usize) -> usize {
     (((random.next_u64() >> 32) * count as u64) >> 32) as usize
 }
 
@@ -130,8 +130,16 @@ pub fn search(
     let mut settings = Settings::default();
     (settings.method, settings.seed) =
         (Method::Ils { iterations, perturbation: PERTURBATION }, seed);
-    let mut search_block = vec![0; Search::bytes_needed(problem, &settings)];
-    let mut search = Search::new(&mut search_block, problem, &settings)?;
+    best_design(problem, &settings, start)
+}
+
+pub fn best_design(
+    problem: &Problem,
+    settings: &Settings,
+    start: Option<&[Size]>,
+) -> Result<Vec<Size>> {
+    let mut search_block = vec![0; Search::bytes_needed(problem, settings)];
+    let mut search = Search::new(&mut search_block, problem, settings)?;
     start.map_or(Ok(()), |design| search.start_from(design))?;
     let mut worker_block = vec![0; Worker::bytes_needed(&search)];
     let mut worker = Worker::new(&mut worker_block, &search)?;

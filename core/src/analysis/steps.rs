@@ -282,7 +282,7 @@ impl<'m> Steps<'m> {
     pub(super) fn reset_alone(&mut self) {
         self.alone.copy_state_from(&self.base);
         // The constant is in range.
-        let _ = self.alone.set_tolerance_m(ALONE_TOLERANCE_M);
+        self.alone.set_repeatable_tolerance_m(ALONE_TOLERANCE_M);
     }
 
     /// Solves the scenario that the spare solver has, without the demands that it cuts off.

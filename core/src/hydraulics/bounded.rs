@@ -3,8 +3,7 @@
 //! With mass in balance, the sum of the edges' imbalances bounds the error in every head. Once the
 //! least margin is further from zero than that, a full solve would find the same sign.
 
-use super::friction::chord_share;
-use super::newton::{Stale, State};
+use super::newton::{KEPT_FACTOR_ITERATIONS, Stale, State};
 use super::skeleton::Skeleton;
 use super::solver::Solver;
 use crate::memory::Arena;
@@ -53,37 +52,34 @@ impl<'m> BoundedSolve<'m> {
     }
 
     /// Iterates until the sign of the least margin is certain. `changed` is the one pipe that differs
-    /// from the solution kept, if that is so, with the loss that it had there.
+    /// from the solution kept, if that is so, and `margin_m` what that solution has to spare.
     pub(crate) fn run(
         &mut self,
         solver: &mut Solver,
-        changed: Option<(usize, f64)>,
+        changed: Option<usize>,
+        mut margin_m: f64,
     ) -> Option<LeastMargin> {
         solver.newton.invalidate(Stale::Flows);
-        let changed =
-            changed.map(|(link, old_m)| (self.skeleton.link_slots[link].slot as usize, old_m));
-        let mut changed = changed.filter(|&(slot, _)| slot < self.skeleton.branches().start);
-        for _ in 0..MAX_ITERATIONS {
+        let slot = changed.map(|link| self.skeleton.link_slots[link].slot as usize);
+        let needs_step = slot.is_some_and(|slot| slot < self.skeleton.branches().start);
+        for iteration in 0..MAX_ITERATIONS {
             let newton = &mut solver.newton;
             let error_m = newton.imbalance_m().max(0.0);
-            if let Some((slot, old_m)) = changed.take() {
-                // Its tangent is a poor guide so far from the solution.
-                let new_m = newton.state.losses_m[slot];
-                let tangent = newton.state.gradients[slot];
-                self.save(solver);
-                let [above, below] = chord_share(old_m - new_m, new_m, new_m.abs());
-                solver.newton.state.gradients[slot] = tangent * above / below;
-            } else {
+            if iteration > 0 || !needs_step {
                 newton.spread_along_chains();
                 newton.spread_along_branches();
-                let margin_m = least_difference(newton.state.heads_m, self.floors_m);
+                margin_m = least_difference(newton.state.heads_m, self.floors_m);
                 if error_m < margin_m.abs() {
                     return Some(LeastMargin { margin_m, error_m });
                 }
-                self.save(solver);
             }
-            solver.newton.assemble();
-            solver.newton.advance(1.0);
+            self.save(solver);
+            let newton = &mut solver.newton;
+            let may_keep_factor = iteration < KEPT_FACTOR_ITERATIONS && newton.has_kept_factor();
+            if !(may_keep_factor && newton.step_with_kept_factor(margin_m.abs())) {
+                newton.assemble();
+                newton.advance(1.0);
+            }
         }
         None
     }

@@ -2,11 +2,13 @@
 
 pub(crate) const CHOICES: bool = cfg!(feature = "choices");
 pub(crate) const EXTENDED_PERIOD: bool = cfg!(feature = "extended-period");
+pub(crate) const OTHER_METHODS: bool = cfg!(feature = "other-methods");
 pub(crate) const SCENARIOS: bool = cfg!(feature = "scenarios");
 
 pub(super) type WithChoices<T> = Gated<T, { CHOICES as usize }>;
 pub(super) type WithDevices<T> = Gated<T, { crate::network::DEVICES as usize }>;
 pub(super) type WithExtendedPeriod<T> = Gated<T, { EXTENDED_PERIOD as usize }>;
+pub(super) type WithOtherMethods<T> = Gated<T, { OTHER_METHODS as usize }>;
 pub(super) type WithScenarios<T> = Gated<T, { SCENARIOS as usize }>;
 
 /// A field that only a feature needs. Without the feature it has no size, and the compiler drops

@@ -1,8 +1,8 @@
 //! Head loss in pipes, with the constants that EPANET uses for the network's flow unit.
 
 use super::power::{POWER_0_1, POWER_0_852, POWER_0_871, ln};
-use crate::network::{HeadLossFormula, M3S_PER_CFS, METRES_PER_FOOT, Options, bore_area_m2};
-use crate::simd::{IS_SMALL_DEVICE, LANES, Wide, lanes, vectorised};
+use crate::network::{HeadLossFormula, Link, M3S_PER_CFS, METRES_PER_FOOT, Options, bore_area_m2};
+use crate::simd::{IS_SMALL_DEVICE, Instructions, LANES, Wide, lanes, vectorised_with};
 use bytemuck::{Pod, Zeroable};
 use core::f64::consts::{LN_10, PI};
 
@@ -17,6 +17,7 @@ pub(super) const OPEN_SLOPE: f64 = 1e-6 * FOOT_PER_CFS;
 /// Files mark pipes that are yet to be sized with diameters like 0.0001. They carry no water.
 pub(super) const PLACEHOLDER_DIAMETER_M: f64 = 5e-5;
 
+pub(super) const HAZEN_WILLIAMS_EXPONENT: f64 = 1.852;
 pub(super) const GRAVITY_MS2: f64 = 32.2 * METRES_PER_FOOT;
 const LAMINAR_REYNOLDS: f64 = 2000.0;
 const TURBULENT_REYNOLDS: f64 = 4000.0;
@@ -90,6 +91,9 @@ pub(crate) struct Bore {
 }
 
 impl Bore {
+    /// The numbers that a bore consists of. The first is its resistance.
+    pub(super) const TERMS: usize = size_of::<Self>() / size_of::<f64>();
+
     #[inline]
     pub(crate) fn law(&self, length_m: f64, minor_loss: f64) -> Law {
         let unit = &self.per_metre;
@@ -111,6 +115,30 @@ impl Bore {
 pub(super) struct Laws([[f64; LANES]; 5]);
 
 impl Laws {
+    /// One law in every lane.
+    #[inline(always)]
+    pub(super) fn splat(law: &Law) -> Self {
+        Self(lanes(|field| [bytemuck::cast_ref::<_, [f64; 5]>(law)[field]; LANES]))
+    }
+
+    #[inline(always)]
+    pub(super) fn set_resistances(&mut self, resistances: Wide) {
+        self.0[0] = resistances.0;
+    }
+
+    /// In each lane, bit for bit, the [law](Bore::law) of an open bore, which is given term by term.
+    #[inline(always)]
+    pub(super) fn of_bores(term: impl Fn(usize) -> Wide, pipe: &Link) -> Self {
+        let length_m = Wide::splat(pipe.length_m);
+        Self([
+            (term(0) * length_m).0,
+            (term(1) * length_m).max(Wide::splat(MIN_SLOPE)).0,
+            (term(2) * length_m + term(5) * Wide::splat(pipe.minor_loss)).0,
+            term(3).0,
+            term(4).0,
+        ])
+    }
+
     #[inline]
     pub(super) fn get(&self, lane: usize) -> Law {
         bytemuck::cast(lanes::<f64, 5>(|field| self.0[field][lane]))
@@ -195,7 +223,8 @@ impl Friction {
     /// One pipe's loss, bit for bit what [`Friction::losses`] gives.
     #[inline]
     pub(crate) fn loss(&self, law: &Law, flow_m3s: f64) -> Loss {
-        let ([head_m], [gradient]) = self.kernel(bytemuck::cast_ref(law), &[flow_m3s]);
+        let ([head_m], [gradient]) =
+            self.kernel(Instructions::Plain, bytemuck::cast_ref(law), &[flow_m3s]);
         Loss { head_m, gradient }
     }
 
@@ -203,14 +232,20 @@ impl Friction {
     #[inline]
     pub(super) fn two_losses(&self, laws: &[Law; 2], flows_m3s: [f64; 2]) -> [Loss; 2] {
         let [first, second]: &[[f64; 5]; 2] = bytemuck::cast_ref(laws);
-        let (heads_m, gradients) = self.kernel(&lanes(|i| [first[i], second[i]]), &flows_m3s);
+        let (heads_m, gradients) =
+            self.kernel(Instructions::Plain, &lanes(|i| [first[i], second[i]]), &flows_m3s);
         [0, 1].map(|i| Loss { head_m: heads_m[i], gradient: gradients[i] })
     }
 
     /// The loss and the gradient in each lane.
     #[inline(always)]
-    pub(super) fn wide_loss(&self, laws: &Laws, flows_m3s: Wide) -> (Wide, Wide) {
-        let (heads_m, gradients) = self.kernel(&laws.0, &flows_m3s.0);
+    pub(super) fn wide_loss(
+        &self,
+        instructions: Instructions,
+        laws: &Laws,
+        flows_m3s: Wide,
+    ) -> (Wide, Wide) {
+        let (heads_m, gradients) = self.kernel(instructions, &laws.0, &flows_m3s.0);
         (Wide(heads_m), Wide(gradients))
     }
 
@@ -222,9 +257,9 @@ impl Friction {
         heads_m: &mut [[f64; LANES]],
         gradients: &mut [[f64; LANES]],
     ) {
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |instructions| {
                 for (((laws, flows), heads), gradients) in
                     laws.iter().zip(flows_m3s).zip(heads_m).zip(gradients)
                 {
@@ -234,7 +269,7 @@ impl Friction {
                             (heads[lane], gradients[lane]) = (loss.head_m, loss.gradient);
                         }
                     } else {
-                        (*heads, *gradients) = self.kernel(&laws.0, flows);
+                        (*heads, *gradients) = self.kernel(instructions, &laws.0, flows);
                     }
                 }
             },
@@ -244,16 +279,20 @@ impl Friction {
     #[inline(always)]
     fn kernel<const N: usize>(
         &self,
+        instructions: Instructions,
         [resistance, least_slope, quadratic, roughness_term, reynolds_per_m3s]: &[[f64; N]; 5],
         flow: &[f64; N],
     ) -> ([f64; N], [f64; N]) {
         let size: [f64; N] = lanes(|i| flow[i].abs());
         let (shape, exponent) = if self.formula == HeadLossFormula::DarcyWeisbach {
-            let (factor, exponent) =
-                darcy_factor(lanes(|i| reynolds_per_m3s[i] * size[i]), roughness_term);
+            let (factor, exponent) = darcy_factor(
+                instructions,
+                lanes(|i| reynolds_per_m3s[i] * size[i]),
+                roughness_term,
+            );
             (lanes(|i| factor[i] * size[i]), exponent)
         } else {
-            (POWER_0_852.of(size), [1.852; N])
+            (POWER_0_852.with(instructions, size), [HAZEN_WILLIAMS_EXPONENT; N])
         };
         let slope: [f64; N] = lanes(|i| resistance[i] * shape[i]);
         let above =
@@ -282,13 +321,14 @@ pub(super) fn chord_share(imbalance_m: f64, loss_m: f64, size_m: f64) -> [f64; 2
 /// is given as 0, so that the law's least slope, which is 64 / Re, takes over.
 #[inline(always)]
 fn darcy_factor<const N: usize>(
+    instructions: Instructions,
     reynolds: [f64; N],
     roughness_term: &[f64; N],
 ) -> ([f64; N], [f64; N]) {
     let turbulent: [f64; N] =
         lanes(|i| if reynolds[i] > TURBULENT_REYNOLDS { reynolds[i] } else { TURBULENT_REYNOLDS });
     // Swamee and Jain (1976): f = 0.25 / log10(e / 3.7 d + 5.74 / Re^0.9)^2.
-    let tenth = POWER_0_1.of(turbulent);
+    let tenth = POWER_0_1.with(instructions, turbulent);
     let viscous: [f64; N] = lanes(|i| 5.74 * tenth[i] / turbulent[i]);
     let sum: [f64; N] = lanes(|i| roughness_term[i] + viscous[i]);
     let logarithm = ln(sum);

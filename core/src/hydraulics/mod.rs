@@ -48,7 +48,7 @@ pub(crate) use features::{CHOICES, EXTENDED_PERIOD, SCENARIOS};
 pub(crate) use friction::{Bore, Friction, Law, Loss};
 #[cfg(feature = "scenarios")]
 pub(crate) use lanes::{AvailableDraw, DrawSearch};
-pub(crate) use lanes::{DesignLanes, LaneResponse, ScenarioLanes};
+pub(crate) use lanes::{DesignLanes, LaneResponse, ScenarioLanes, Start};
 pub(crate) use response::{LinkPosition, OperatingPoint, Response};
 pub use simulation::{Overdraft, Simulation, Step};
 pub use skeleton::Skeleton;

@@ -3,7 +3,7 @@
 //! With x = 2^e m and m in [1, 2), x^p is a table entry for e times a polynomial in m - 1.5. The
 //! polynomials are Chebyshev interpolants of degree 11, good to about 1e-11.
 
-use crate::simd::lanes;
+use crate::simd::{Instructions, LANES, SHORT_TABLE, lanes};
 
 /// Binary exponents from -64 to 63 are tabulated. Anything smaller, zero included, is taken to
 /// have the lowest of them.
@@ -15,11 +15,14 @@ const EXPONENT_BIAS: i32 = 1023;
 pub(super) struct Power {
     of_two: [f64; EXPONENTS],
     polynomial: [f64; 12],
+    /// The first of the [`SHORT_TABLE`] exponents that nearly every x has.
+    usual_exponent: i32,
 }
 
 /// Hazen-Williams: flow and roughness go to the power 1.852.
 pub(super) static POWER_0_852: Power = Power::new(
     1.80500145492486,
+    -28,
     [
         1.4126343182868157,
         0.8023762927841265,
@@ -39,6 +42,7 @@ pub(super) static POWER_0_852: Power = Power::new(
 /// Hazen-Williams: diameter goes to the power 4.871.
 pub(super) static POWER_0_871: Power = Power::new(
     1.828930178999803,
+    -16,
     [
         1.423559050037082,
         0.8266132883858027,
@@ -58,6 +62,7 @@ pub(super) static POWER_0_871: Power = Power::new(
 /// Swamee-Jain: the Reynolds number goes to the power -0.9.
 pub(super) static POWER_0_1: Power = Power::new(
     1.0717734625362931,
+    0,
     [
         1.041379744000247,
         0.0694253162613613,
@@ -90,7 +95,7 @@ const LOGARITHM: [f64; 12] = [
 ];
 
 impl Power {
-    const fn new(two_to_the_power: f64, polynomial: [f64; 12]) -> Self {
+    const fn new(two_to_the_power: f64, usual_exponent: i32, polynomial: [f64; 12]) -> Self {
         let mut of_two = [1.0; EXPONENTS];
         let one = -LOWEST_EXPONENT as usize;
         let mut step = 1;
@@ -101,7 +106,7 @@ impl Power {
             }
             step += 1;
         }
-        Self { of_two, polynomial }
+        Self { of_two, polynomial, usual_exponent }
     }
 
     /// The power of each `x`, which must not be negative.
@@ -114,6 +119,22 @@ impl Power {
             lanes(|i| self.of_two[(x[i].to_bits() >> 52).wrapping_sub(first) as usize % EXPONENTS]);
         let mantissa = of_mantissa(&self.polynomial, x);
         lanes(|i| scale[i] * mantissa[i])
+    }
+
+    /// The same bits, sooner where the instructions allow.
+    #[inline(always)]
+    pub(super) fn with<const N: usize>(&self, instructions: Instructions, x: [f64; N]) -> [f64; N] {
+        let usual = &self.of_two[(self.usual_exponent - LOWEST_EXPONENT) as usize..];
+        let first = (self.usual_exponent + EXPONENT_BIAS) as u64;
+        if N == LANES
+            && let Some(usual) = usual.first_chunk::<SHORT_TABLE>()
+            && let Some(scale) =
+                instructions.look_up(usual, lanes(|i| (x[i].to_bits() >> 52).wrapping_sub(first)))
+        {
+            let mantissa = of_mantissa(&self.polynomial, x);
+            return lanes(|i| scale[i] * mantissa[i]);
+        }
+        self.of(x)
     }
 }
 

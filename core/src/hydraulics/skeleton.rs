@@ -77,6 +77,7 @@ impl<'m> Skeleton<'m> {
     }
 
     /// The network that was analysed.
+    #[inline]
     pub fn network(&self) -> &'m Network<'m> {
         self.network
     }
@@ -113,6 +114,15 @@ impl<'m> Skeleton<'m> {
         &self,
     ) -> impl DoubleEndedIterator<Item = Range<usize>> + ExactSizeIterator + Clone {
         self.layer_starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize)
+    }
+
+    /// The slots of an edge, from its first end to its second.
+    #[inline(always)]
+    pub(super) fn chain(&self, edge: usize) -> impl Iterator<Item = usize> + use<'m> {
+        let layers = self.layer_starts.windows(2);
+        layers.map_while(move |pair| {
+            Some(pair[0] as usize + edge).filter(|&it| it < pair[1] as usize)
+        })
     }
 
     /// The edge that a slot before the branches belongs to.

@@ -179,6 +179,7 @@ impl<'m> Network<'m> {
     }
 
     /// All nodes.
+    #[inline]
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -229,6 +230,7 @@ impl<'m> Network<'m> {
     }
 
     /// All links.
+    #[inline]
     pub fn links(&self) -> &[Link] {
         &self.links
     }

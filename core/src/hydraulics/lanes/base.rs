@@ -12,6 +12,11 @@ impl Solver<'_> {
             && Storage::at(network, node).is_some_and(|tank| tank.is_empty(&self.newton))
     }
 
+    /// Whether any link's status can change in a run.
+    pub(crate) fn has_switches(&self) -> bool {
+        !self.switches().is_empty()
+    }
+
     /// Whether a control watches a junction, and so acts within a solve.
     pub(crate) fn has_pressure_controls(&self) -> bool {
         let network = self.network();

@@ -8,7 +8,7 @@ use super::scenarios::{MAX_ITERATIONS, ScenarioLanes};
 use super::switches::Side;
 use crate::hydraulics::transitions::STARVED_DROP_M;
 use crate::hydraulics::{Loss, Skeleton, Solver};
-use crate::simd::{LANES, LaneSet, Real, Wide, lanes, vectorised};
+use crate::simd::{LANES, LaneSet, Real, Wide, lanes, vectorised_with};
 
 /// The greatest factor by which one step changes a draw.
 const GREATEST_FACTOR: f64 = 8.0;
@@ -73,10 +73,6 @@ fn branch_slots(skeleton: &Skeleton, place: usize) -> impl Iterator<Item = usize
 }
 
 /// The slots of an edge from its first end on, which rise.
-fn chain_slots(skeleton: &Skeleton, edge: usize) -> impl Iterator<Item = usize> {
-    skeleton.layers().map_while(move |layer| (edge < layer.len()).then_some(layer.start + edge))
-}
-
 /// The head at a junction after a step, and its change for a unit more of the draw.
 #[derive(Clone, Copy, Default)]
 struct Forecast {
@@ -128,7 +124,6 @@ impl ScenarioLanes<'_> {
         self.begin(solver, tolerance_m);
         while active != LaneSet::NONE && self.newton.iterations < MAX_ITERATIONS {
             let mut unbalanced_m = self.solve_step(active);
-            self.move_heads(active);
             // Where a status has just changed, the heads say little.
             let aiming = active & LaneSet::such_that(|i| self.errors_m.0[i] < STARVED_DROP_M);
             if aiming != LaneSet::NONE {
@@ -144,7 +139,7 @@ impl ScenarioLanes<'_> {
             active = active & searches.unsettled() & is_finite;
         }
         if solver.has_pressure_controls() {
-            self.spread();
+            self.newton.spread();
         }
         let sound = self.vouch_for(solver, !searches.unsettled());
         lanes(|i| if sound.has(i) { searches.found[i] } else { AvailableDraw::Unsettled })
@@ -166,7 +161,7 @@ impl ScenarioLanes<'_> {
         if at_most == LaneSet::NONE || solver.has_pressure_controls() {
             return;
         }
-        self.spread();
+        self.newton.spread();
         let (margins_m, _) = self.least_margins_m();
         for lane in at_most.iter() {
             let own_m = self.heads_m(given[lane].node)[lane] - given[lane].floor_m;
@@ -180,7 +175,7 @@ impl ScenarioLanes<'_> {
     /// enough. Returns an error of head for the flow that this leaves out of balance.
     fn aim(&mut self, solver: &Solver, searches: &mut Searches, aiming: LaneSet) -> Wide {
         let Searches { given, tolerance_m, hydrants, draws_m3s, gradients, found } = searches;
-        self.spread();
+        self.newton.spread();
         let (shares_left, nodes) = self.least(|floor| floor.inverse_margin);
         for lane in aiming.iter() {
             gradients[lane] = self.gradient_downstream(solver, lane, &hydrants[lane]);
@@ -227,7 +222,7 @@ impl ScenarioLanes<'_> {
     /// The sum of the gradients in a hydrant's chain that are downstream of it.
     fn gradient_downstream(&self, solver: &Solver, lane: usize, hydrant: &Route) -> f64 {
         let Some((edge, first)) = hydrant.in_chain else { return 0.0 };
-        let slots = chain_slots(self.newton.skeleton, edge).filter(|&slot| slot >= first);
+        let slots = self.newton.skeleton.chain(edge).filter(|&slot| slot >= first);
         slots.map(|slot| self.lane_loss(solver, slot, lane).gradient).sum()
     }
 
@@ -244,9 +239,9 @@ impl ScenarioLanes<'_> {
     ) -> Wide {
         let Self { newton, sensitivities, links, .. } = self;
         let skeleton = newton.skeleton;
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 sensitivities.fill(Wide::ZERO);
                 for lane in aiming.iter() {
                     let Some((edge, _)) = hydrants[lane].in_chain else {
@@ -292,7 +287,7 @@ impl ScenarioLanes<'_> {
                 * (across + drawn_from.map_or(0.0, |_| downstream_gradient));
             let change_m3s = newton.flow_change_m3s(edge).0[lane];
             sensitivity = at(self.sensitivities, from);
-            for slot in chain_slots(skeleton, edge).take_while(|&slot| slot < end) {
+            for slot in skeleton.chain(edge).take_while(|&slot| slot < end) {
                 let gradient = self.lane_loss(solver, slot, lane).gradient;
                 let drawn = if drawn_from.is_some_and(|first| slot >= first) { 1.0 } else { 0.0 };
                 head_m -= gradient * change_m3s;
@@ -333,7 +328,7 @@ impl ScenarioLanes<'_> {
             }
             let mut row = hydrant.root;
             if let Some((edge, first)) = hydrant.in_chain {
-                for slot in chain_slots(skeleton, edge).filter(|&slot| slot >= first) {
+                for slot in skeleton.chain(edge).filter(|&slot| slot >= first) {
                     newton.flows_m3s[slot].0[lane] -= change_m3s;
                 }
                 newton.tangents[edge].imbalance_m.0[lane] += gradients[lane] * change_m3s;
@@ -341,9 +336,9 @@ impl ScenarioLanes<'_> {
             }
             draws_m3s[row].0[lane] += change_m3s;
         }
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 let rows = newton.heads_m.iter_mut().zip(&mut *newton.head_changes_m);
                 for ((head_m, change_m), &sensitivity) in rows.zip(&**sensitivities) {
                     *head_m += changes_m3s * sensitivity;

@@ -1,18 +1,25 @@
 //! The links of a base state, and the ways in which a lane's may differ from them.
 
-use super::newton::{LaneLoss, STRAIGHT_M};
+use super::newton::{LaneLoss, LaneNewton, STRAIGHT_M};
 use super::rough;
 use super::switches::Switches;
-use crate::hydraulics::friction::{CLOSED_SLOPE, Law, Laws, Loss};
+use crate::hydraulics::friction::{
+    CLOSED_SLOPE, HAZEN_WILLIAMS_EXPONENT, Law, Laws, Loss, MIN_SLOPE,
+};
 use crate::hydraulics::links::Mode;
+use crate::hydraulics::power::POWER_0_852;
 use crate::hydraulics::{Skeleton, Solver};
 use crate::memory::Arena;
-use crate::simd::{LANES, LaneSet, Wide};
+use crate::network::HeadLossFormula;
+use crate::simd::{Instructions, LANES, LaneSet, Real, Wide, lanes, vectorised_with};
 use bytemuck::{Pod, Zeroable};
 
 /// The least gradient of a first step, as a share of the one at a typical speed. Of the shares from
 /// 0.02 to 2, those near this took the fewest iterations on public models.
 const START_SHARE: f64 = 0.15;
+
+/// Minor losses in no more than one pipe in so many are treated as exceptions.
+const RARE: usize = 8;
 
 /// A slot in the base state.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -24,6 +31,8 @@ pub(super) struct BaseLink {
     pub(super) loss_m: f64,
     /// The gradient for a first step. The tangent would make a still pipe a short circuit.
     start_gradient: f64,
+    /// At a speed that is usual in mains.
+    pub(super) typical_gradient: f64,
 }
 
 /// How a slot departs from its law. All zero if it does not.
@@ -33,8 +42,10 @@ pub(super) struct Exceptions {
     /// For a pump or valve with a law of its own, one more than its index among the switches.
     pub(super) device: u32,
     /// Whether it has a parallel main, and the lanes in which the greater of the two is out.
-    is_paired: u16,
+    is_paired: u8,
     halved: LaneSet,
+    /// Whether its law has a term that the others' are taken not to have.
+    has_minor_loss: u8,
     pub(super) closed: LaneSet,
 }
 
@@ -45,6 +56,33 @@ impl Exceptions {
     }
 }
 
+/// How a pipe's loss is worked out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Formula {
+    /// Hazen-Williams alone, to six digits or in full.
+    Rough,
+    Simple,
+    /// Any law, which is the base's or each lane's own.
+    Shared,
+    Own,
+}
+
+impl Formula {
+    /// Runs a copy of `kernel` that is compiled for this formula alone, and for the processor.
+    #[inline(always)]
+    pub(super) fn compile<T>(self, kernel: impl FnOnce((Instructions, Self)) -> T) -> T {
+        vectorised_with(
+            #[inline(always)]
+            |instructions| match self {
+                Self::Rough => kernel((instructions, Self::Rough)),
+                Self::Simple => kernel((instructions, Self::Simple)),
+                Self::Shared => kernel((instructions, Self::Shared)),
+                Self::Own => kernel((instructions, Self::Own)),
+            },
+        )
+    }
+}
+
 pub(super) struct LaneLinks<'m> {
     skeleton: &'m Skeleton<'m>,
     /// By slot.
@@ -52,41 +90,61 @@ pub(super) struct LaneLinks<'m> {
     base_exceptions: &'m mut [Exceptions],
     pub(super) exceptions: &'m mut [Exceptions],
     pub(super) switches: Switches<'m>,
-    /// Whether the losses along the edges are taken in single precision.
-    pub(super) is_rough: bool,
+    /// By slot: the first term of its law.
+    pub(super) resistances: &'m mut [Wide],
+    /// By slot, if the lanes may differ in other terms too: the whole law.
+    pub(super) laws: &'m mut [Laws],
+    /// Whether nearly every pipe has a Hazen-Williams loss and no other.
+    is_simple: bool,
 }
 
 impl<'m> LaneLinks<'m> {
-    pub(super) fn layout(arena: &mut Arena<'m>, skeleton: &'m Skeleton<'m>) -> Self {
-        let slots = skeleton.link_slots.len();
+    /// The arena must be on a cache line.
+    pub(super) fn layout(
+        arena: &mut Arena<'m>,
+        skeleton: &'m Skeleton<'m>,
+        has_designs: bool,
+    ) -> Self {
+        let (network, slots) = (skeleton.network, skeleton.link_slots.len());
+        let is_hazen_williams = network.options().head_loss == HeadLossFormula::HazenWilliams;
+        let pipes = network.links().iter().filter(|link| link.kind.is_pipe());
+        let minor_losses = pipes.filter(|pipe| pipe.minor_loss != 0.0).count();
+        let has_more_terms = !is_hazen_williams || minor_losses > 0;
         Self {
             skeleton,
+            resistances: arena.take(slots),
+            laws: arena.take(if has_designs && has_more_terms { slots } else { 0 }),
+            is_simple: is_hazen_williams && minor_losses * RARE <= slots,
             base: arena.take(slots),
             base_exceptions: arena.take(slots),
             exceptions: arena.take(slots),
             switches: Switches::layout(arena, skeleton),
-            is_rough: false,
         }
     }
 
-    /// Takes up the links of `solver`, unless one is in a state that only a solver can leave.
-    pub(super) fn set_base(&mut self, solver: &Solver) -> bool {
+    /// Takes up the links of `solver`, unless one is in a state that only a solver can leave. One that
+    /// `is_sized` keeps the laws that the lanes were given.
+    pub(super) fn set_base(&mut self, solver: &Solver, is_sized: impl Fn(usize) -> bool) -> bool {
         let state = &solver.newton.state;
         for (link, link_slot) in self.skeleton.link_slots.iter().enumerate() {
             let slot = link_slot.slot as usize;
             let is_open = slot < self.skeleton.slot_links.len() && solver.carries(link);
+            let typical_gradient = solver.typical_loss(link).gradient;
             self.base[slot] = BaseLink {
+                typical_gradient,
                 law: solver.newton.law(slot),
                 flow_m3s: state.flows_m3s[slot],
                 loss_m: state.losses_m[slot],
-                start_gradient: state.gradients[slot]
-                    .max(START_SHARE * solver.typical_loss(link).gradient),
+                start_gradient: state.gradients[slot].max(START_SHARE * typical_gradient),
             };
             self.base_exceptions[slot] = Exceptions {
                 device: 0,
                 closed: if is_open { LaneSet::NONE } else { LaneSet::ALL },
-                is_paired: u16::from(is_open && solver.links.pair(&solver.newton, link).is_some()),
+                is_paired: u8::from(is_open && solver.links.pair(&solver.newton, link).is_some()),
                 halved: LaneSet::NONE,
+                has_minor_loss: u8::from(
+                    self.is_simple && solver.links.model(link).minor_loss != 0.0,
+                ),
             };
         }
         let is_served = self.switches.set_base(solver);
@@ -95,6 +153,14 @@ impl<'m> LaneLinks<'m> {
             self.base[switch.slot as usize].law = law;
             self.base_exceptions[switch.slot as usize].device =
                 device.map_or(0, |_| index as u32 + 1);
+        }
+        for (_, stored) in self.skeleton.link_slots.iter().enumerate().filter(|it| !is_sized(it.0))
+        {
+            let slot = stored.slot as usize;
+            self.resistances[slot] = Wide::splat(self.base[slot].law.terms()[0]);
+            if let Some(laws) = self.laws.get_mut(slot) {
+                *laws = Laws::splat(&self.base[slot].law);
+            }
         }
         is_served
     }
@@ -111,71 +177,103 @@ impl<'m> LaneLinks<'m> {
         own.is_paired == 0
     }
 
-    /// A slot's loss at a flow in each lane.
+    /// A link's flows, positive from its first node to its second, and 0 where it is closed.
     #[inline(always)]
-    pub(super) fn loss(&self, solver: &Solver, slot: usize, flow_m3s: Wide) -> LaneLoss {
-        let mut loss = plain_loss(solver, &self.base[slot].law, flow_m3s);
-        if self.exceptions[slot].any() {
-            self.except(solver, slot, &flow_m3s, &mut loss);
+    pub(super) fn flows_m3s(&self, newton: &LaneNewton, link: usize) -> Wide {
+        let stored = self.skeleton.link_slots[link];
+        let (slot, direction) = (stored.slot as usize, Wide::splat(f64::from(stored.direction)));
+        self.exceptions[slot].closed.select(Wide::ZERO, direction * newton.flows_m3s[slot])
+    }
+
+    /// How the sweeps are to work out a pipe's loss. `is_rough` allows single precision.
+    pub(super) fn formula(&self, is_rough: bool) -> Formula {
+        match (self.is_simple, is_rough) {
+            (true, true) => Formula::Rough,
+            (true, false) => Formula::Simple,
+            _ if self.laws.is_empty() => Formula::Shared,
+            _ => Formula::Own,
         }
+    }
+
+    /// A slot's loss at a flow in each lane.
+    pub(super) fn loss(&self, solver: &Solver, slot: usize, flow_m3s: Wide) -> LaneLoss {
+        let mut loss = self.whole_law_loss(solver, slot, &flow_m3s);
+        self.except(solver, slot, &flow_m3s, &mut loss);
         loss
     }
 
-    /// Writes the losses of some slots from `first` on.
-    #[inline(always)]
-    pub(super) fn losses(
-        &self,
-        solver: &Solver,
-        first: usize,
-        flows_m3s: &[Wide],
-        losses: &mut [LaneLoss],
-    ) {
-        let slots = self.base[first..].iter().zip(&self.exceptions[first..]).zip(first..);
-        let pipes = losses.iter_mut().zip(flows_m3s).zip(slots);
-        // The call in each loop keeps the compiler from vectorising across the slots.
-        if self.is_rough {
-            let powers = rough::powers(flows_m3s);
-            for (((loss, flow_m3s), ((base, own), slot)), power) in pipes.zip(&powers) {
-                *loss = rough::loss(&base.law, *flow_m3s, power);
-                if own.any() {
-                    self.except(solver, slot, flow_m3s, loss);
-                }
-            }
-        } else {
-            for ((loss, flow_m3s), ((base, own), slot)) in pipes {
-                *loss = plain_loss(solver, &base.law, *flow_m3s);
-                if own.any() {
-                    self.except(solver, slot, flow_m3s, loss);
-                }
-            }
-        }
+    fn whole_law_loss(&self, solver: &Solver, slot: usize, flow_m3s: &Wide) -> LaneLoss {
+        let mut laws = self.laws.get(slot).copied().unwrap_or(Laws::splat(&self.base[slot].law));
+        laws.set_resistances(self.resistances[slot]);
+        vectorised_with(
+            #[inline(always)]
+            |instructions| {
+                LaneLoss::new(solver.friction().wide_loss(instructions, &laws, *flow_m3s))
+            },
+        )
     }
 
-    /// As [`LaneLinks::losses`], on straight lines through the pipes' losses in the base state.
+    /// The loss of a slot that is no [exception](Exceptions).
     #[inline(always)]
-    pub(super) fn start_losses(
+    pub(super) fn pipe_loss(
         &self,
+        (instructions, formula): (Instructions, Formula),
         solver: &Solver,
-        first: usize,
-        flows_m3s: &[Wide],
-        losses: &mut [LaneLoss],
-    ) {
-        let slots = self.base[first..].iter().zip(&self.exceptions[first..]).zip(first..);
-        for ((loss, flow_m3s), ((base, own), slot)) in losses.iter_mut().zip(flows_m3s).zip(slots) {
-            let (gradient, change_m3s) =
-                (Wide::splat(base.start_gradient), *flow_m3s - Wide::splat(base.flow_m3s));
-            (loss.head_m, loss.gradient) =
-                (Wide::splat(base.loss_m) + gradient * change_m3s, gradient);
-            if own.any() {
-                self.except_at_start(solver, slot, flow_m3s, loss);
+        slot: usize,
+        flow_m3s: Wide,
+    ) -> LaneLoss {
+        let friction = solver.friction();
+        LaneLoss::new(match formula {
+            Formula::Rough => {
+                hazen_williams(self.resistances[slot], rough::powers(flow_m3s), flow_m3s)
             }
-        }
+            Formula::Simple => {
+                let powers = Wide(POWER_0_852.with(instructions, flow_m3s.abs().0));
+                hazen_williams(self.resistances[slot], powers, flow_m3s)
+            }
+            Formula::Shared => {
+                friction.wide_loss(instructions, &Laws::splat(&self.base[slot].law), flow_m3s)
+            }
+            Formula::Own => friction.wide_loss(instructions, &self.laws[slot], flow_m3s),
+        })
     }
 
+    /// Turns a [`LaneLinks::pipe_loss`] into the loss of a slot that is an exception.
     #[inline(never)]
-    fn except_at_start(&self, solver: &Solver, slot: usize, flow_m3s: &Wide, loss: &mut LaneLoss) {
+    pub(super) fn correct(
+        &self,
+        solver: &Solver,
+        slot: usize,
+        flow_m3s: &Wide,
+        loss: &mut LaneLoss,
+    ) {
+        let own = self.exceptions[slot];
+        if own.has_minor_loss != 0 || (own.device != 0 && self.is_simple) {
+            *loss = self.whole_law_loss(solver, slot, flow_m3s);
+        }
+        self.except(solver, slot, flow_m3s, loss);
+    }
+
+    /// A pipe's loss on a straight line through its loss in the base state.
+    #[inline(always)]
+    pub(super) fn start_loss(&self, slot: usize, flow_m3s: Wide) -> LaneLoss {
+        let base = &self.base[slot];
+        let (gradient, change_m3s) =
+            (Wide::splat(base.start_gradient), flow_m3s - Wide::splat(base.flow_m3s));
+        LaneLoss::new((Wide::splat(base.loss_m) + gradient * change_m3s, gradient))
+    }
+
+    /// The same as [`LaneLinks::correct`] for a loss on a straight line.
+    #[inline(never)]
+    pub(super) fn correct_start(
+        &self,
+        solver: &Solver,
+        slot: usize,
+        flow_m3s: &Wide,
+        loss: &mut LaneLoss,
+    ) {
         match self.exceptions[slot] {
-            Exceptions { device: 0, closed, .. } => close(closed, *flow_m3s, loss),
+            Exceptions { device: 0, closed, .. } => close(closed, flow_m3s, loss),
             _ => *loss = self.loss(solver, slot, *flow_m3s),
         }
     }
@@ -200,12 +298,11 @@ impl<'m> LaneLinks<'m> {
         }
     }
 
-    /// Corrects the loss that a slot's own law gives.
-    #[inline(never)]
-    fn except(&self, solver: &Solver, slot: usize, &flow_m3s: &Wide, loss: &mut LaneLoss) {
+    /// Corrects the loss that a slot's whole law gives.
+    fn except(&self, solver: &Solver, slot: usize, flow_m3s: &Wide, loss: &mut LaneLoss) {
         let own = self.exceptions[slot];
         if own.device != 0 {
-            self.switches.device_loss(own.device as usize - 1, flow_m3s, loss);
+            self.switches.device_loss(own.device as usize - 1, *flow_m3s, loss);
         } else if own.is_paired != 0 {
             for lane in 0..LANES {
                 let pair = self.lane_loss(solver, slot, lane, flow_m3s.0[lane]);
@@ -216,18 +313,20 @@ impl<'m> LaneLinks<'m> {
     }
 }
 
+/// Bit for bit what [`Friction::wide_loss`](crate::hydraulics::Friction) makes of these powers for a
+/// pipe without a minor loss.
 #[inline(always)]
-fn plain_loss(solver: &Solver, law: &Law, flow_m3s: Wide) -> LaneLoss {
-    let mut laws = Laws::zeroed();
-    for lane in 0..LANES {
-        laws.set(lane, *law);
-    }
-    LaneLoss::new(solver.friction().wide_loss(&laws, flow_m3s))
+fn hazen_williams(resistances: Wide, powers: Wide, flow_m3s: Wide) -> (Wide, Wide) {
+    let slope = resistances * powers;
+    let above = |i: usize, value| if slope.0[i] > MIN_SLOPE { value } else { MIN_SLOPE };
+    (
+        Wide(lanes(|i| above(i, slope.0[i]) * flow_m3s.0[i])),
+        Wide(lanes(|i| above(i, HAZEN_WILLIAMS_EXPONENT * slope.0[i]))),
+    )
 }
 
 /// Gives some lanes the law of a closed link.
-#[inline(always)]
-fn close(closed: LaneSet, flow_m3s: Wide, loss: &mut LaneLoss) {
+fn close(closed: LaneSet, flow_m3s: &Wide, loss: &mut LaneLoss) {
     for lane in closed.iter() {
         loss.set(lane, closed_loss(flow_m3s.0[lane]), STRAIGHT_M);
     }

@@ -1,7 +1,7 @@
 //! [`LANES`](crate::simd::LANES) variants of one network, solved side by side.
 //!
 //! They share the pattern of the matrix, so each step of the sparse factorisation, which has
-//! nothing to vectorise for one variant, becomes a vector operation. No lane's result depends on
+//! nothing to vectorise for one variant, becomes a vector operation. No scenario's result depends on
 //! another's, even in its last digit. A lane that does not settle is left to a
 //! [`Solver`](super::Solver).
 
@@ -17,9 +17,10 @@ mod response;
 mod rough;
 mod scenarios;
 mod statuses;
+mod step;
 mod switches;
 
-pub(crate) use designs::DesignLanes;
+pub(crate) use designs::{DesignLanes, Start};
 #[cfg(feature = "scenarios")]
 pub(crate) use draws::{AvailableDraw, DrawSearch};
 pub(crate) use response::LaneResponse;

@@ -4,7 +4,7 @@ use crate::hydraulics::Skeleton;
 use crate::hydraulics::friction::{Loss, chord_share};
 use crate::hydraulics::sparse::{Factor, GROUND, INFLOW};
 use crate::memory::Arena;
-use crate::simd::{Real, Wide, lanes};
+use crate::simd::{Real, Wide, lanes, vectorised_with};
 use bytemuck::{Pod, Zeroable};
 
 /// The [size](LaneLoss::size_m) of a loss whose tangent needs no correction.
@@ -12,9 +12,6 @@ pub(super) const STRAIGHT_M: f64 = 1e30;
 
 /// The error of a lane whose flows or statuses may be anywhere out of balance.
 pub(super) const UNBALANCED_M: f64 = 1e300;
-/// The most edges in a [`Block`]. With more, a small network's evaluator outgrows the 16 KB that
-/// callers with static blocks give it.
-pub(super) const BLOCK: usize = 16;
 /// The sweeps of a solve that follow chords, which suit a power of the flow far from the solution.
 /// They overshoot where the flow is laminar, so the later ones follow tangents.
 const CHORD_SWEEPS: u32 = 6;
@@ -41,6 +38,14 @@ impl LaneLoss {
         self.size_m.0[lane] = size_m;
     }
 
+    /// Puts another loss in series.
+    #[inline(always)]
+    fn add(&mut self, other: &Self) {
+        self.head_m += other.head_m;
+        self.gradient += other.gradient;
+        self.size_m += other.size_m;
+    }
+
     /// The inverse slope of the chord to where this loss would make up `imbalance_m`.
     #[inline(always)]
     fn chord(&self, imbalance_m: Wide) -> Wide {
@@ -55,32 +60,6 @@ impl LaneLoss {
     }
 }
 
-/// The edges that a sweep has in hand. It takes them through several short loops, whose rounds the
-/// processor can overlap, while they stay in its nearest cache.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Block {
-    changes_m3s: [Wide; BLOCK],
-    /// Of the whole edges, and of one layer.
-    sums: [LaneLoss; BLOCK],
-    losses: [LaneLoss; BLOCK],
-}
-
-/// A law for [`LaneNewton::sweep`], from one that gives a slot's loss at a flow.
-#[inline(always)]
-pub(super) fn slot_by_slot(
-    law: impl Fn(usize, Wide) -> LaneLoss,
-) -> impl Fn(usize, &[Wide], &mut [LaneLoss]) {
-    core::convert::identity(
-        #[inline(always)]
-        move |first: usize, flows_m3s: &[Wide], losses: &mut [LaneLoss]| {
-            for (index, (loss, &flow_m3s)) in losses.iter_mut().zip(flows_m3s).enumerate() {
-                *loss = law(first + index, flow_m3s);
-            }
-        },
-    )
-}
-
 /// An edge as it was last linearised.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -88,6 +67,18 @@ pub(super) struct Tangent {
     /// The head across it less its losses.
     pub(super) imbalance_m: Wide,
     pub(super) conductance: Wide,
+}
+
+impl Tangent {
+    #[inline(always)]
+    fn fit(&mut self, across_m: Wide, loss: &LaneLoss, follows_chords: bool) {
+        self.imbalance_m = across_m - loss.head_m;
+        if follows_chords {
+            self.conductance = loss.chord(self.imbalance_m);
+        } else {
+            self.conductance = loss.gradient.inverse();
+        }
+    }
 }
 
 pub(super) struct LaneNewton<'m> {
@@ -106,8 +97,9 @@ pub(super) struct LaneNewton<'m> {
     pub(super) entries: &'m mut [u32],
     /// The steps taken since the first sweep, which are those of the slowest lane.
     pub(super) iterations: u32,
-    /// A single one, which the stack need not hold.
-    block: &'m mut [Block],
+    /// Of the last step: the greatest change of head, and the imbalance that it left.
+    pub(super) leap_m: Wide,
+    pub(super) imbalances_m: Wide,
 }
 
 impl<'m> LaneNewton<'m> {
@@ -116,7 +108,6 @@ impl<'m> LaneNewton<'m> {
         arena.align_to_cache_line();
         let newton = Self {
             skeleton,
-            block: arena.take(1),
             flows_m3s: arena.take(skeleton.link_slots.len()),
             losses_m: arena.take(skeleton.link_slots.len()),
             heads_m: arena.take(skeleton.places.len()),
@@ -125,6 +116,8 @@ impl<'m> LaneNewton<'m> {
             factor: Factor::layout(arena, &skeleton.pattern, skeleton.kept - skeleton.rows),
             entries: arena.take(skeleton.edges()),
             iterations: 0,
+            leap_m: Wide::ZERO,
+            imbalances_m: Wide::ZERO,
         };
         arena.align_to_cache_line();
         newton
@@ -137,13 +130,6 @@ impl<'m> LaneNewton<'m> {
         }
     }
 
-    /// Solves the assembled system for the changes of head.
-    #[inline(always)]
-    pub(super) fn solve_step(&mut self) {
-        self.factor.eliminate();
-        self.factor.back_substitute(self.head_changes_m);
-    }
-
     /// The change of an edge's flow in the step just solved.
     #[inline(always)]
     pub(super) fn flow_change_m3s(&self, edge: usize) -> Wide {
@@ -152,115 +138,122 @@ impl<'m> LaneNewton<'m> {
         self.tangents[edge].conductance * (self.tangents[edge].imbalance_m + across_m)
     }
 
-    /// Moves the flows by a `share` of the step just solved, and assembles the next. Returns the
-    /// imbalance, which bounds the error in every head.
+    /// Moves the flows by a `share` of the step just solved, and linearises the edges there. Returns
+    /// the imbalance, which bounds the error in every head.
     ///
-    /// `draw_m3s` is what a row draws with the chains that end at it. `law` is given the first of up
-    /// to [`BLOCK`] slots and their flows, and writes their losses. The first sweep has no step to
-    /// take, and its laws are straight lines.
+    /// `law` gives a slot's loss at a flow, and `correct` changes that if the slot `is_exception`.
+    /// Edges with one are done twice, because a branch in the loop over pipes would keep the compiler
+    /// from holding its numbers in vectors.
     #[inline(always)]
-    pub(super) fn sweep<const IS_FIRST: bool>(
+    pub(super) fn sweep(
         &mut self,
         share: Wide,
-        draw_m3s: impl Fn(usize) -> Wide,
-        mut law: impl FnMut(usize, &[Wide], &mut [LaneLoss]),
+        law: impl Fn(usize, Wide) -> LaneLoss,
+        is_exception: impl Fn(usize) -> bool,
+        correct: impl Fn(usize, &Wide, &mut LaneLoss),
     ) -> Wide {
-        let skeleton = self.skeleton;
-        self.iterations = if IS_FIRST { 0 } else { self.iterations + 1 };
-        self.factor.couplings.fill(Wide::ZERO);
-        for (row, boundary) in self.factor.boundaries.iter_mut().enumerate() {
-            *boundary = [Wide::ZERO, Wide::ZERO - draw_m3s(row)];
-        }
-        let Block { changes_m3s, sums, losses } = &mut self.block[0];
-        let mut total_m = Wide::ZERO;
-        for first in (0..skeleton.edges()).step_by(BLOCK) {
-            let edges = first..skeleton.edges().min(first + BLOCK);
-            let (ends, tangents) =
-                (&skeleton.edge_ends[edges.clone()], &mut self.tangents[edges.clone()]);
-            if !IS_FIRST {
-                let head_changes_m = &*self.head_changes_m;
-                for ((change_m3s, tangent), &[from, to]) in
-                    changes_m3s.iter_mut().zip(&*tangents).zip(ends)
-                {
-                    let across_m = head_changes_m[from as usize] - head_changes_m[to as usize];
-                    *change_m3s = share * tangent.conductance * (tangent.imbalance_m + across_m);
-                }
+        let follows_chords = (1..=CHORD_SWEEPS).contains(&self.iterations);
+        let (skeleton, flows_m3s) = (self.skeleton, &mut *self.flows_m3s);
+        let (losses_m, changes_m) = (&mut self.losses_m[..flows_m3s.len()], &*self.head_changes_m);
+        let (heads_m, mut total_m) = (&self.heads_m[..changes_m.len()], Wide::ZERO);
+        for (edge, (tangent, ends)) in self.tangents.iter_mut().zip(skeleton.edge_ends).enumerate()
+        {
+            let (from, to) = (ends[0] as usize, ends[1] as usize);
+            let across_m = changes_m[from] - changes_m[to];
+            let change_m3s = share * tangent.conductance * (tangent.imbalance_m + across_m);
+            let (mut sum, mut has_exception) = (LaneLoss::zeroed(), false);
+            for slot in skeleton.chain(edge) {
+                flows_m3s[slot] += change_m3s;
+                let loss = law(slot, flows_m3s[slot]);
+                losses_m[slot] = loss.head_m;
+                sum.add(&loss);
+                has_exception |= is_exception(slot);
             }
-            for layer in skeleton.layers().take_while(|layer| layer.len() > first) {
-                let slots = layer.start + first..layer.end.min(layer.start + edges.end);
-                let flows_m3s = &mut self.flows_m3s[slots.clone()];
-                if !IS_FIRST {
-                    flows_m3s
-                        .iter_mut()
-                        .zip(&*changes_m3s)
-                        .for_each(|(flow, &change)| *flow += change);
-                }
-                let own =
-                    &mut (if layer.start == 0 { &mut *sums } else { &mut *losses })[..slots.len()];
-                law(slots.start, flows_m3s, own);
-                if !IS_FIRST {
-                    self.losses_m[slots.clone()]
-                        .iter_mut()
-                        .zip(&*own)
-                        .for_each(|(kept, own)| *kept = own.head_m);
-                }
-                if layer.start > 0 {
-                    for (sum, own) in sums.iter_mut().zip(&losses[..slots.len()]) {
-                        sum.head_m += own.head_m;
-                        sum.gradient += own.gradient;
-                        sum.size_m += own.size_m;
+            tangent.fit(heads_m[from] - heads_m[to], &sum, follows_chords);
+            if has_exception {
+                let mut sum = LaneLoss::zeroed();
+                for slot in skeleton.chain(edge) {
+                    let mut loss = law(slot, flows_m3s[slot]);
+                    if is_exception(slot) {
+                        correct(slot, &flows_m3s[slot], &mut loss);
                     }
+                    losses_m[slot] = loss.head_m;
+                    sum.add(&loss);
                 }
+                tangent.fit(heads_m[from] - heads_m[to], &sum, follows_chords);
             }
-            let heads_m = &*self.heads_m;
-            for ((tangent, sum), &[from, to]) in tangents.iter_mut().zip(&*sums).zip(ends) {
-                let (from_m, to_m) = (heads_m[from as usize], heads_m[to as usize]);
-                tangent.imbalance_m = from_m - to_m - sum.head_m;
-                // Rounding alone leaves this much, which matters where heads are huge.
-                total_m +=
-                    tangent.imbalance_m.abs() - Wide::splat(4.0 * f64::EPSILON) * from_m.abs();
-            }
-            let follows_chords = !IS_FIRST && self.iterations <= CHORD_SWEEPS;
-            for (tangent, sum) in tangents.iter_mut().zip(&*sums) {
-                tangent.conductance = if follows_chords {
-                    sum.chord(tangent.imbalance_m)
-                } else {
-                    sum.gradient.inverse()
-                };
-            }
-            let (couplings, boundaries) =
-                (&mut *self.factor.couplings, &mut *self.factor.boundaries);
-            let links = self.entries[edges.clone()].iter().zip(&self.flows_m3s[edges]);
-            for ((tangent, ends), (&entry, &flow_m3s)) in tangents.iter().zip(ends).zip(links) {
-                let ([from, to], conductance) = (ends.map(|end| end as usize), tangent.conductance);
-                couplings[entry as usize] += conductance;
-                let flow_m3s = flow_m3s + conductance * tangent.imbalance_m;
-                boundaries[from][INFLOW] = boundaries[from][INFLOW] - flow_m3s;
-                boundaries[to][INFLOW] += flow_m3s;
-                if from.max(to) >= skeleton.rows {
-                    boundaries[from.min(to)][GROUND] += conductance;
-                }
-            }
+        }
+        for (tangent, ends) in self.tangents.iter().zip(skeleton.edge_ends) {
+            // Rounding alone leaves this much, which matters where heads are huge.
+            let rounding_m = Wide::splat(4.0 * f64::EPSILON) * heads_m[ends[0] as usize].abs();
+            total_m += tangent.imbalance_m.abs() - rounding_m;
         }
         total_m
     }
 
-    /// Works out the heads inside the chains and in the branches, from the losses.
+    /// Must precede the first sweep of a solve, which has no step to take.
     #[inline(always)]
-    pub(super) fn spread(&mut self) {
-        let skeleton = self.skeleton;
-        for (before, layer) in skeleton.layers().zip(skeleton.layers().skip(1)) {
-            for ((upstream, slot), &[from, _]) in before.clone().zip(layer).zip(skeleton.edge_ends)
-            {
-                let known =
-                    if before.start == 0 { from as usize } else { skeleton.place_of(upstream) };
-                self.heads_m[skeleton.place_of(slot)] =
-                    self.heads_m[known] - self.losses_m[upstream];
+    pub(super) fn begin(&mut self) {
+        self.iterations = 0;
+        self.tangents.fill(Tangent::zeroed());
+        self.head_changes_m.fill(Wide::ZERO);
+    }
+
+    /// Sets up the next step, after a sweep. `draw_m3s` is what a row draws with the chains that end
+    /// at it.
+    #[inline(always)]
+    pub(super) fn assemble(&mut self, draw_m3s: impl Fn(usize) -> Wide) {
+        let (couplings, boundaries) = (&mut *self.factor.couplings, &mut *self.factor.boundaries);
+        couplings.fill(Wide::ZERO);
+        for (row, boundary) in boundaries.iter_mut().enumerate() {
+            *boundary = [Wide::ZERO, Wide::ZERO - draw_m3s(row)];
+        }
+        let (rows, edges) = (self.skeleton.rows, self.tangents.iter().zip(self.skeleton.edge_ends));
+        let links = self.entries.iter().zip(&*self.flows_m3s);
+        for ((&Tangent { imbalance_m, conductance }, ends), (&entry, &flow_m3s)) in edges.zip(links)
+        {
+            let (from, to) = (ends[0] as usize, ends[1] as usize);
+            couplings[entry as usize] += conductance;
+            let flow_m3s = flow_m3s + conductance * imbalance_m;
+            boundaries[from][INFLOW] = boundaries[from][INFLOW] - flow_m3s;
+            boundaries[to][INFLOW] += flow_m3s;
+            if from.max(to) >= rows {
+                boundaries[from.min(to)][GROUND] += conductance;
             }
         }
-        for (slot, &parent) in skeleton.branches().zip(skeleton.branch_parents) {
-            self.heads_m[skeleton.place_of(slot)] =
-                self.heads_m[parent as usize] - self.losses_m[slot];
+    }
+
+    /// Works out the heads inside the chains and in the branches, from the losses.
+    pub(super) fn spread(&mut self) {
+        vectorised_with(
+            #[inline(always)]
+            |_| self.spread_losses(),
+        );
+    }
+
+    #[inline(always)]
+    fn spread_losses(&mut self) {
+        let (skeleton, heads_m, losses_m) = (self.skeleton, &mut *self.heads_m, &*self.losses_m);
+        for (before, layer) in skeleton.layers().zip(skeleton.layers().skip(1)) {
+            let (known, rest) = heads_m.split_at_mut(skeleton.place_of(layer.start));
+            let pipes = rest[..layer.len()].iter_mut().zip(&losses_m[before.clone()]);
+            if before.start == 0 {
+                for ((head_m, &loss_m), &[from, _]) in pipes.zip(skeleton.edge_ends) {
+                    *head_m = known[from as usize] - loss_m;
+                }
+            } else {
+                for ((head_m, &loss_m), &upstream_m) in
+                    pipes.zip(&known[skeleton.place_of(before.start)..])
+                {
+                    *head_m = upstream_m - loss_m;
+                }
+            }
+        }
+        let pipes = skeleton.branch_parents.iter().zip(&losses_m[skeleton.branches()]);
+        for (place, (&parent, &loss_m)) in
+            (skeleton.place_of(skeleton.branches().start)..).zip(pipes)
+        {
+            heads_m[place] = heads_m[parent as usize] - loss_m;
         }
     }
 }

@@ -5,7 +5,8 @@ use crate::hydraulics::response::{LinkPosition, OperatingPoint, Response, bypass
 use crate::hydraulics::skeleton::Skeleton;
 use crate::hydraulics::solver::Solver;
 use crate::memory::Arena;
-use crate::simd::{LANES, Real, Wide, lanes, vectorised};
+use crate::simd::{LANES, Real, Wide, lanes, vectorised_with};
+use core::ops::Add;
 
 /// What the derivatives need of the lanes, beyond their solution.
 pub(crate) struct LaneResponse<'m> {
@@ -27,21 +28,33 @@ impl<'m> LaneResponse<'m> {
 
     /// Factors the matrix at the solution that the lanes have, with the tangent of each law.
     pub(crate) fn prepare(&mut self, scenarios: &mut ScenarioLanes, solver: &Solver) {
-        vectorised(
+        let ScenarioLanes { newton, links, is_rough, .. } = scenarios;
+        let edges = self
+            .gradients
+            .iter_mut()
+            .zip(&*newton.flows_m3s)
+            .zip(0..newton.skeleton.branches().start);
+        links.formula(*is_rough).compile(
             #[inline(always)]
-            || {
-                let ScenarioLanes { newton, links, .. } = scenarios;
-                newton.sweep::<true>(
-                    Wide::ZERO,
-                    |_| Wide::ZERO,
-                    #[inline(always)]
-                    |first, flows_m3s, losses| {
-                        links.losses(solver, first, flows_m3s, losses);
-                        for (gradient, loss) in self.gradients[first..].iter_mut().zip(losses) {
-                            *gradient = loss.gradient;
-                        }
-                    },
-                );
+            |way| {
+                for ((gradient, flow_m3s), slot) in edges {
+                    *gradient = links.pipe_loss(way, solver, slot, *flow_m3s).gradient;
+                    if links.exceptions[slot].any() {
+                        let mut loss = links.pipe_loss(way, solver, slot, *flow_m3s);
+                        links.correct(solver, slot, flow_m3s, &mut loss);
+                        *gradient = loss.gradient;
+                    }
+                }
+            },
+        );
+        vectorised_with(
+            #[inline(always)]
+            |_| {
+                for (edge, tangent) in newton.tangents.iter_mut().enumerate() {
+                    let gradients = newton.skeleton.chain(edge).map(|slot| self.gradients[slot]);
+                    tangent.conductance = gradients.fold(Wide::ZERO, Wide::add).inverse();
+                }
+                newton.assemble(|_| Wide::ZERO);
                 links.switches.tie(&mut newton.factor);
                 newton.factor.eliminate();
                 let entries = self.inverse.len() - 1;
@@ -79,9 +92,9 @@ impl<'m> LaneResponse<'m> {
     /// Turns the gauges of `response` into their derivatives.
     pub(crate) fn solve(&self, scenarios: &ScenarioLanes, response: &mut Response) {
         let newton = &scenarios.newton;
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 response.solve_with(
                     |slot| self.gradients[slot].0,
                     |edge| newton.tangents[edge].conductance.0,

@@ -1,10 +1,8 @@
-//! The Hazen-Williams loss with its power in single precision, for solves to a millimetre or more.
+//! The Hazen-Williams power in single precision, for heads that may be a millimetre out.
 //!
 //! All the lanes then fit one vector, and the power needs no table: with x = 2^e m, it is a
-//! polynomial in m times 2^(0.852 e). The loss is good to about one part in a million.
+//! polynomial in m times 2^(0.852 e). It is good to about one part in a million.
 
-use super::newton::{BLOCK, LaneLoss};
-use crate::hydraulics::friction::Law;
 use crate::simd::{LANES, Wide, lanes};
 use core::f32::consts::LN_2;
 
@@ -18,29 +16,15 @@ const EXPONENT_BIAS: i32 = f32::MAX_EXP - 1;
 /// Adding this rounds a small number to an integer, and leaves that in the lowest bits.
 const ROUNDER: f32 = 1.5 * (1 << MANTISSA_BITS) as f32;
 
-/// The sizes of up to [`BLOCK`] flows to the [`POWER`].
+/// The size of each flow to the [`POWER`].
 #[inline(always)]
-pub(super) fn powers(flows_m3s: &[Wide]) -> [[f32; LANES]; BLOCK] {
-    let mut powers = [[0.0; LANES]; BLOCK];
-    let all = powers[..flows_m3s.len()].as_flattened_mut();
-    // In one loop, the compiler would put only as many numbers in a vector as it holds doubles.
-    for (x, &flow_m3s) in all.iter_mut().zip(bytemuck::cast_slice::<_, f64>(flows_m3s)) {
-        *x = flow_m3s as f32;
-    }
-    for x in all {
-        *x = power(x.abs());
-    }
-    powers
-}
-
-/// A pipe's loss at a flow whose power is known.
-#[inline(always)]
-pub(super) fn loss(law: &Law, flow_m3s: Wide, power: &[f32; LANES]) -> LaneLoss {
-    let [resistance, least_slope, quadratic] = law.terms();
-    let slope = Wide(lanes(|i| resistance * f64::from(power[i])));
-    let (least_slope, minor) = (Wide::splat(least_slope), Wide::splat(quadratic) * flow_m3s.abs());
-    let gradient = least_slope.max(Wide::splat(1.0 + f64::from(POWER)) * slope) + minor + minor;
-    LaneLoss::new(((least_slope.max(slope) + minor) * flow_m3s, gradient))
+pub(super) fn powers(flows_m3s: Wide) -> Wide {
+    let sizes: [f32; LANES] = lanes(|i| (flows_m3s.0[i] as f32).abs());
+    let powers: [f32; LANES] = lanes(
+        #[inline(always)]
+        |i| power(sizes[i]),
+    );
+    Wide(lanes(|i| f64::from(powers[i])))
 }
 
 /// `x` to the [`POWER`]. Below the least normal number it is about 1e-32.

@@ -3,22 +3,14 @@
 use super::feeds::Feeds;
 use super::links::LaneLinks;
 use super::newton::{LaneNewton, UNBALANCED_M};
-use super::switches::Side;
 use crate::hydraulics::outlets::Outlet;
 use crate::hydraulics::{SCENARIOS, Skeleton, Solver};
 use crate::memory::{Arena, List};
-use crate::network::HeadLossFormula;
-use crate::simd::{IS_SMALL_DEVICE, LANES, LaneSet, Real, Wide, lanes, vectorised};
+use crate::simd::{IS_SMALL_DEVICE, LANES, LaneSet, Real, Wide, lanes, vectorised_with};
 use bytemuck::{Pod, Zeroable};
 
 /// Several times what most scenarios take. One that needs more is left to a [`Solver`].
 pub(super) const MAX_ITERATIONS: u32 = 30;
-/// The iterations after which statuses change only when the heads are within [`SETTLED_M`].
-const EAGER_ITERATIONS: u32 = 10;
-const SETTLED_M: f64 = 0.01;
-/// The error that a step may leave for each metre that it moves a head: its rounding, times the
-/// conductance of a short and wide pipe, puts the flows out of balance.
-const ROUNDING_PER_LEAP: f64 = 1e-7;
 
 /// The tolerance from which six digits of each loss are enough.
 const ROUGH_M: f64 = 1e-3;
@@ -46,9 +38,8 @@ pub(crate) struct ScenarioLanes<'m> {
     pub(super) feeds: Feeds<'m>,
     pub(super) floors: List<'m, Floor>,
     pub(super) has_margins: bool,
-    /// Of the last step: the greatest change of head, the imbalance, and the error with all else.
-    leap_m: Wide,
-    imbalances_m: Wide,
+    pub(super) is_rough: bool,
+    /// The bound on the error in every head, after the last step.
     pub(super) errors_m: Wide,
     shed_m3s: Wide,
 }
@@ -66,13 +57,12 @@ impl<'m> ScenarioLanes<'m> {
             newton: LaneNewton::layout(arena, skeleton),
             draws_m3s: arena.take(places),
             sensitivities: arena.take(skeleton.kept),
-            links: LaneLinks::layout(arena, skeleton),
+            links: LaneLinks::layout(arena, skeleton, false),
             base_draws_m3s: arena.take(places),
             feeds: Feeds::layout(arena, skeleton),
             floors: arena.list(places),
             has_margins: false,
-            leap_m: Wide::ZERO,
-            imbalances_m: Wide::ZERO,
+            is_rough: false,
             errors_m: Wide::ZERO,
             shed_m3s: Wide::ZERO,
         }
@@ -90,7 +80,7 @@ impl<'m> ScenarioLanes<'m> {
         self.has_margins = false;
         // An inflow that no source leads to, such as a well's, would be taken for cut off.
         let is_shed = |node: usize| solver.full_demand_m3s(node) == 0.0;
-        self.links.set_base(solver) && self.feeds.unfed().all(is_shed)
+        self.links.set_base(solver, |_| false) && self.feeds.unfed().all(is_shed)
     }
 
     /// Sets the least head allowed at each node, which is minus infinity where there is none.
@@ -107,9 +97,9 @@ impl<'m> ScenarioLanes<'m> {
 
     /// Makes every lane the base state. Must precede each batch of scenarios.
     pub(crate) fn clear(&mut self) {
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 for (draws_m3s, &base_m3s) in self.draws_m3s.iter_mut().zip(&*self.base_draws_m3s) {
                     *draws_m3s = Wide::splat(base_m3s);
                 }
@@ -152,20 +142,19 @@ impl<'m> ScenarioLanes<'m> {
         let (mut active, mut settled) = (LaneSet::ALL, LaneSet::NONE);
         while active != LaneSet::NONE && self.newton.iterations < MAX_ITERATIONS {
             let unbalanced_m = self.solve_step(active);
-            self.move_heads(active);
             self.finish_step(solver, active, unbalanced_m);
             let errors_m = self.errors_m.0;
             settled |= active & LaneSet::such_that(|i| errors_m[i] <= tolerance_m);
             active = active & !settled & LaneSet::such_that(|i| errors_m[i].is_finite());
             if active & may_stop_early != LaneSet::NONE {
-                self.spread();
+                self.newton.spread();
                 let (margins_m, _) = self.least_margins_m();
                 let is_ample = LaneSet::such_that(|i| margins_m[i] - errors_m[i] > ample_m[i]);
                 settled |= active & may_stop_early & is_ample;
                 active = active & !settled;
             }
         }
-        self.spread();
+        self.newton.spread();
         let settled = self.vouch_for(solver, settled);
         lanes(|i| settled.has(i))
     }
@@ -186,16 +175,15 @@ impl<'m> ScenarioLanes<'m> {
         })
     }
 
-    /// Sheds what is cut off, has the flows carry the draws, and assembles the first step.
+    /// Sheds what is cut off, has the flows carry the draws, and linearises the edges.
     pub(super) fn begin(&mut self, solver: &Solver, tolerance_m: f64) {
-        let formula = solver.network().options().head_loss;
-        self.links.is_rough = formula == HeadLossFormula::HazenWilliams && tolerance_m >= ROUGH_M;
+        self.is_rough = tolerance_m >= ROUGH_M;
         let skeleton = self.newton.skeleton;
         self.feeds.search();
         self.errors_m = Wide::splat(UNBALANCED_M);
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 let Self { newton, draws_m3s, links, feeds, .. } = self;
                 self.shed_m3s = Wide::ZERO;
                 for node in feeds.unfed() {
@@ -207,19 +195,13 @@ impl<'m> ScenarioLanes<'m> {
                 for (heads_m, &base_m) in newton.heads_m.iter_mut().zip(base_heads_m) {
                     *heads_m = Wide::splat(base_m);
                 }
-                links.start_switches(solver, feeds, newton.heads_m);
+                links.start_switches(solver, newton.heads_m, |link| {
+                    let [from, to] = solver.network().links()[link].ends();
+                    feeds.outages(link) | !(feeds.fed(from) & feeds.fed(to))
+                });
                 for (slot, &parent) in skeleton.branches().zip(skeleton.branch_parents).rev() {
-                    let (flow_m3s, base) = (draws_m3s[skeleton.place_of(slot)], &links.base[slot]);
-                    draws_m3s[parent as usize] += flow_m3s;
-                    newton.flows_m3s[slot] = flow_m3s;
-                    // The law gives the base's own bits at its flow, so this only saves time.
-                    let is_base =
-                        flow_m3s.0.iter().fold(true, |all, &it| all & (it == base.flow_m3s));
-                    newton.losses_m[slot] = if is_base && !links.exceptions[slot].any() {
-                        Wide::splat(base.loss_m)
-                    } else {
-                        links.loss(solver, slot, flow_m3s).head_m
-                    };
+                    newton.flows_m3s[slot] = draws_m3s[skeleton.place_of(slot)];
+                    draws_m3s[parent as usize] += newton.flows_m3s[slot];
                 }
                 for (flow_m3s, base) in
                     newton.flows_m3s.iter_mut().zip(&links.base[..skeleton.edges()])
@@ -233,77 +215,39 @@ impl<'m> ScenarioLanes<'m> {
                         draws_m3s[end as usize] += draw_m3s;
                     }
                 }
-                newton.sweep::<true>(
-                    Wide::ZERO,
-                    #[inline(always)]
-                    |row| draws_m3s[row],
-                    #[inline(always)]
-                    |first, flows_m3s, losses| links.start_losses(solver, first, flows_m3s, losses),
-                );
-                links.switches.tie(&mut newton.factor);
             },
+        );
+        let Self { newton, links, .. } = self;
+        // The law gives the base's own bits at its flow, so this only saves time.
+        links.find_branch_losses(
+            solver,
+            newton,
+            #[inline(always)]
+            |slot, flow_m3s| {
+                let base = &links.base[slot];
+                let is_base = flow_m3s.0.iter().fold(true, |all, &it| all & (it == base.flow_m3s));
+                is_base.then_some(base.loss_m)
+            },
+        );
+        links.sweep_straight(
+            solver,
+            newton,
+            #[inline(always)]
+            |_, slot, flow_m3s| links.start_loss(slot, flow_m3s),
         );
     }
 
-    /// Solves for the changes of head. Returns an error of head for the flow that they leave out of
+    /// Moves the heads of the rows by a step. Returns an error of head for the flow that it leaves out of
     /// balance.
     pub(super) fn solve_step(&mut self, active: LaneSet) -> Wide {
-        vectorised(
-            #[inline(always)]
-            || {
-                self.newton.solve_step();
-                let LaneNewton { factor, head_changes_m, .. } = &mut self.newton;
-                self.links.switches.draw_through_valves(factor, Side::Step, head_changes_m, active)
-            },
-        )
+        self.links.solve_step(&mut self.newton, self.draws_m3s, active)
     }
 
-    /// Adds the changes of head to the rows.
-    pub(super) fn move_heads(&mut self, active: LaneSet) {
-        vectorised(
-            #[inline(always)]
-            || {
-                let (share, mut leap_m) = (share_of(active), Wide::ZERO);
-                for (head_m, &change_m) in
-                    self.newton.heads_m.iter_mut().zip(&*self.newton.head_changes_m)
-                {
-                    *head_m += share * change_m;
-                    leap_m = leap_m.max(change_m.abs());
-                }
-                self.leap_m = leap_m;
-            },
-        );
-    }
-
-    /// Moves the flows, reviews the statuses, assembles the next step and bounds the errors.
+    /// Moves the flows, reviews the statuses, linearises the edges and bounds the errors.
     pub(super) fn finish_step(&mut self, solver: &Solver, active: LaneSet, unbalanced_m: Wide) {
-        let is_eager = self.newton.iterations < EAGER_ITERATIONS;
-        let free = LaneSet::such_that(|i| is_eager || self.imbalances_m.0[i] <= SETTLED_M);
-        vectorised(
-            #[inline(always)]
-            || {
-                let Self { newton, draws_m3s, links, .. } = self;
-                let switching_m = links.advance_switches(solver, newton, [active, free]);
-                self.imbalances_m = newton.sweep::<false>(
-                    share_of(active),
-                    #[inline(always)]
-                    |row| draws_m3s[row],
-                    #[inline(always)]
-                    |first, flows_m3s, losses| links.losses(solver, first, flows_m3s, losses),
-                );
-                links.switches.tie(&mut newton.factor);
-                let rounding_m = Wide::splat(ROUNDING_PER_LEAP) * self.leap_m;
-                let errors_m = (self.imbalances_m + unbalanced_m + switching_m).max(rounding_m);
-                self.errors_m = active.select(errors_m, self.errors_m);
-            },
-        );
-    }
-
-    pub(super) fn spread(&mut self) {
-        vectorised(
-            #[inline(always)]
-            || self.newton.spread(),
-        );
+        let errors_m =
+            self.links.finish_step(solver, &mut self.newton, active, unbalanced_m, self.is_rough);
+        self.errors_m = active.select(errors_m, self.errors_m);
     }
 
     /// The bound on the error in every head of each lane that has settled.
@@ -336,11 +280,7 @@ impl<'m> ScenarioLanes<'m> {
     /// A link's flows, positive from its first node to its second.
     #[cfg(test)]
     pub(crate) fn flows_m3s(&self, link: usize) -> [f64; LANES] {
-        let link_slot = self.newton.skeleton.link_slots[link];
-        let (slot, direction) =
-            (link_slot.slot as usize, Wide::splat(f64::from(link_slot.direction)));
-        let closed = self.links.exceptions[slot].closed;
-        closed.select(Wide::ZERO, direction * self.newton.flows_m3s[slot]).0
+        self.links.flows_m3s(&self.newton, link).0
     }
 
     /// The least that any head is above its floor, and the node. It is infinite if no node with a
@@ -352,9 +292,9 @@ impl<'m> ScenarioLanes<'m> {
     /// The least product of a margin and a weight, and the first node that has it.
     #[inline(always)]
     pub(super) fn least(&self, weight: impl Fn(&Floor) -> f64) -> ([f64; LANES], [usize; LANES]) {
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 let (mut least, mut nodes) = (Wide::splat(f64::INFINITY), Wide::ZERO);
                 for floor in &*self.floors {
                     let heads_m = self.heads_at(floor.node as usize, floor.place as usize);
@@ -370,9 +310,9 @@ impl<'m> ScenarioLanes<'m> {
 
     /// The number of heads that are below their floors.
     pub(crate) fn count_shortfalls(&self) -> [usize; LANES] {
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 let mut counts = [0; LANES];
                 for floor in &*self.floors {
                     let heads_m = self.heads_at(floor.node as usize, floor.place as usize);
@@ -382,9 +322,4 @@ impl<'m> ScenarioLanes<'m> {
             },
         )
     }
-}
-
-#[inline(always)]
-pub(super) fn share_of(lanes: LaneSet) -> Wide {
-    lanes.select(Wide::splat(1.0), Wide::ZERO)
 }

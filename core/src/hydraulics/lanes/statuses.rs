@@ -1,6 +1,5 @@
 //! The search for statuses, lane by lane.
 
-use super::feeds::Feeds;
 use super::links::LaneLinks;
 use super::newton::{LaneNewton, UNBALANCED_M};
 use super::switches::{Side, Switch};
@@ -11,14 +10,19 @@ use crate::hydraulics::transitions::{Reading, STARVED_DROP_M};
 use crate::simd::{LANES, LaneSet, Real, Wide};
 
 impl LaneLinks<'_> {
-    /// Gives the switches their modes in the base state, but closes those that water cannot come to.
-    pub(super) fn start_switches(&mut self, solver: &Solver, feeds: &Feeds, heads_m: &mut [Wide]) {
+    /// Gives the switches their modes in the base state, but closes each in the lanes in which water
+    /// cannot come to its link.
+    pub(super) fn start_switches(
+        &mut self,
+        solver: &Solver,
+        heads_m: &mut [Wide],
+        isolated: impl Fn(usize) -> LaneSet,
+    ) {
         let switches = &mut self.switches;
         for index in 0..switches.list.len() {
             let Switch { link, slot, changed, .. } = switches.list[index];
             let (link, closed) = (link as usize, &mut self.exceptions[slot as usize].closed);
-            let [from, to] = solver.network().links()[link].ends();
-            let isolated = feeds.outages(link) | !(feeds.fed(from) & feeds.fed(to));
+            let isolated = isolated(link);
             for lane in (changed | isolated).iter() {
                 let mode = if isolated.has(lane) { Mode::Closed } else { solver.mode(link) };
                 switches.set_mode(solver, index, lane, mode);
@@ -32,7 +36,6 @@ impl LaneLinks<'_> {
     /// Moves the flows of the pumps and valves by the step just solved, whose heads have been taken
     /// up, and reviews the statuses. Only those of the lanes in `free` change. Returns an error of
     /// head for what that leaves out of balance.
-    #[inline(always)]
     pub(super) fn advance_switches(
         &mut self,
         solver: &Solver,

@@ -4,9 +4,10 @@
 //! always known exactly, and a re-solve begins without evaluating anything.
 
 mod boundaries;
+mod kept_factor;
 
 use super::devices::Device;
-use super::features::WithChoices;
+use super::features::{WithChoices, WithOtherMethods};
 use super::friction::{Friction, Law, Laws, Loss};
 use super::loads::Loads;
 use super::outlets::Outlet;
@@ -15,10 +16,11 @@ use super::skeleton::Skeleton;
 use super::sparse::{Factor, GROUND, INFLOW};
 use crate::memory::{Arena, List};
 use crate::network::{DEVICES, LinkKind};
-use crate::simd::{LANES, vectorised};
+use crate::simd::{IS_SMALL_DEVICE, LANES, lanes, vectorised};
 use core::ops::Range;
 
 pub(super) use boundaries::{HOLDING_SLOPE, METRES_PER_M3S, TIE, toward};
+pub(super) use kept_factor::KEPT_FACTOR_ITERATIONS;
 
 /// What has to be worked out again before the state is a solution.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,6 +85,10 @@ pub(super) struct Newton<'m> {
     /// Whether that is known. It is not between a change of flows or statuses and a full step.
     knows_mass_error: bool,
     stale: Stale,
+    /// Whether the factor is that of the conductances.
+    is_factored: bool,
+    /// By edge: room for choosing the edge that those suit worst.
+    misfits_m: WithOtherMethods<&'m mut [f64]>,
 }
 
 impl<'m> Newton<'m> {
@@ -111,6 +117,8 @@ impl<'m> Newton<'m> {
             mass_error_m: 0.0,
             knows_mass_error: false,
             stale: Stale::Everything,
+            is_factored: false,
+            misfits_m: WithOtherMethods::new(|| arena.take(skeleton.edges())),
         }
     }
 
@@ -149,7 +157,7 @@ impl<'m> Newton<'m> {
             other.pairs.items().iter().for_each(|&pair| pairs.add(pair));
         }
         (self.mass_error_m, self.knows_mass_error) = (other.mass_error_m, other.knows_mass_error);
-        self.stale = other.stale;
+        (self.stale, self.is_factored) = (other.stale, false);
     }
 
     /// Notes that at least so much is out of date.
@@ -293,13 +301,16 @@ impl<'m> Newton<'m> {
 
     /// Sets up the linear system for the changes of head. Follows [`Newton::imbalance_m`].
     pub(super) fn assemble(&mut self) {
+        self.is_factored = false;
         vectorised(
             #[inline(always)]
             || {
                 let skeleton = self.skeleton;
                 sum_along_edges(skeleton, self.state.gradients, self.conductances);
                 self.conductances.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
-                let Factor { couplings, boundaries, .. } = &mut self.factor;
+                let (couplings, boundaries) =
+                    (&mut *self.factor.couplings, &mut *self.factor.boundaries);
+                let rows = skeleton.rows;
                 couplings.fill(0.0);
                 for (boundary, draw) in boundaries.iter_mut().zip(&*self.draws_m3s) {
                     *boundary = [0.0, -draw];
@@ -311,7 +322,7 @@ impl<'m> Newton<'m> {
                     let flow_at_present_heads = flow + conductance * imbalance;
                     boundaries[from as usize][INFLOW] -= flow_at_present_heads;
                     boundaries[to as usize][INFLOW] += flow_at_present_heads;
-                    if from.max(to) as usize >= skeleton.rows {
+                    if from.max(to) as usize >= rows {
                         boundaries[from.min(to) as usize][GROUND] += conductance;
                     }
                 }
@@ -326,6 +337,7 @@ impl<'m> Newton<'m> {
     pub(super) fn advance(&mut self, share: f64) {
         self.mass_error_m *= 1.0 - share;
         self.knows_mass_error |= share == 1.0;
+        self.is_factored = true;
         vectorised(
             #[inline(always)]
             || {
@@ -334,23 +346,36 @@ impl<'m> Newton<'m> {
                 if DEVICES && !self.corrections_m.is_empty() {
                     self.draw_valve_flows();
                 }
-                let (skeleton, changes) = (self.skeleton, &*self.head_changes_m);
-                add(self.state.heads_m, changes);
-                let edges = skeleton.edge_ends.iter().zip(&*self.conductances);
-                for (imbalance, (&[from, to], conductance)) in self.imbalances.iter_mut().zip(edges)
-                {
-                    let across = changes[from as usize] - changes[to as usize];
-                    *imbalance = share * conductance * (*imbalance + across);
-                }
-                for layer in skeleton.layers() {
-                    add(&mut self.state.flows_m3s[layer], self.imbalances);
-                }
+                self.move_by(share);
             },
         );
         if DEVICES {
             self.advance_boundaries(share);
         }
         self.evaluate(0..self.skeleton.branches().start);
+    }
+
+    /// Moves the heads by the changes that have been solved for, and the flows by a `share` of theirs.
+    #[inline(always)]
+    fn move_by(&mut self, share: f64) {
+        let (skeleton, changes) = (self.skeleton, &*self.head_changes_m);
+        add(self.state.heads_m, changes);
+        let edges = skeleton.edge_ends.iter().zip(&*self.conductances);
+        for (imbalance, (&[from, to], conductance)) in self.imbalances.iter_mut().zip(edges) {
+            let across = changes[from as usize] - changes[to as usize];
+            *imbalance = share * conductance * (*imbalance + across);
+        }
+        for layer in skeleton.layers() {
+            add(&mut self.state.flows_m3s[layer], self.imbalances);
+        }
+    }
+
+    /// Factors the matrix at the present flows, without taking a step.
+    pub(super) fn refactor(&mut self) {
+        self.imbalance_m();
+        self.assemble();
+        self.factor.eliminate();
+        self.is_factored = true;
     }
 
     /// The first link of the edge that is furthest from balance. Follows [`Newton::imbalance_m`].
@@ -399,5 +424,13 @@ fn sum_along_edges(skeleton: &Skeleton, by_slot: &[f64], by_edge: &mut [f64]) {
 
 #[cfg_attr(not(target_os = "none"), inline(always))]
 fn add(sums: &mut [f64], terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+    let length = sums.len().min(terms.len());
+    // Most layers are too short for the long vector loop that the compiler would make.
+    let chunked = if IS_SMALL_DEVICE { 0 } else { length / 4 * 4 };
+    for (sums, terms) in
+        sums[..chunked].as_chunks_mut::<4>().0.iter_mut().zip(terms.as_chunks::<4>().0)
+    {
+        *sums = lanes(|i| sums[i] + terms[i]);
+    }
+    sums[chunked..length].iter_mut().zip(&terms[chunked..]).for_each(|(sum, term)| *sum += term);
 }

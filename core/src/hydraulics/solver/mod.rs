@@ -14,7 +14,7 @@ use super::error::SolveError;
 use super::friction::{CLOSED_SLOPE, Friction, Loss};
 use super::links::{Links, Mode};
 use super::loads::Loads;
-use super::newton::{Newton, Stale};
+use super::newton::{KEPT_FACTOR_ITERATIONS, Newton, Stale};
 use super::skeleton::Skeleton;
 use super::status::{self, Parts, StatusSearch};
 use super::transitions::STARVED_DROP_M;
@@ -49,6 +49,8 @@ pub struct Solver<'m> {
     /// What is wrong with the network itself.
     fault: Option<SolveError>,
     tolerance_m: f64,
+    /// Whether steps may use an earlier factor, which makes a result depend on more than the state.
+    keeps_factor: bool,
     iterations: u32,
 }
 
@@ -86,6 +88,7 @@ impl<'m> Solver<'m> {
             connectivity: Connectivity::layout(arena, skeleton.places.len()),
             fault: None,
             tolerance_m: Self::DEFAULT_TOLERANCE_M,
+            keeps_factor: false,
             iterations: 0,
         }
     }
@@ -110,18 +113,22 @@ impl<'m> Solver<'m> {
     /// Sets the bound on the error in any head. It is met as far as rounding allows.
     pub fn set_tolerance_m(&mut self, tolerance_m: f64) -> Result<(), NetworkError> {
         positive(tolerance_m, "tolerance")?;
+        self.keeps_factor = tolerance_m > Self::DEFAULT_TOLERANCE_M;
+        self.set_repeatable_tolerance_m(tolerance_m);
+        Ok(())
+    }
+
+    /// The same for solves whose every digit must follow from a state that was saved or copied.
+    pub(crate) fn set_repeatable_tolerance_m(&mut self, tolerance_m: f64) {
         if tolerance_m < self.tolerance_m {
             self.newton.invalidate(Stale::Flows);
         }
         self.tolerance_m = tolerance_m;
-        Ok(())
     }
 
     /// Factors the matrix at the solution itself, for [`super::Response`].
     pub(crate) fn refactor(&mut self) {
-        self.newton.imbalance_m();
-        self.newton.assemble();
-        self.newton.factor.eliminate();
+        self.newton.refactor();
     }
 
     /// Forgets the last solution, so that the next does not depend on it even in its last digits.
@@ -240,12 +247,18 @@ impl<'m> Solver<'m> {
                 });
             }
             least_m = least_m.min(imbalance_m);
-            self.newton.assemble();
-            self.newton.advance(if is_stuck {
-                DAMPED_SHARES[age as usize % DAMPED_SHARES.len()]
-            } else {
-                1.0
-            });
+            let may_keep_factor = self.keeps_factor
+                && self.iterations < KEPT_FACTOR_ITERATIONS
+                && self.links.switches().is_empty()
+                && self.newton.has_kept_factor();
+            if !(may_keep_factor && self.newton.step_with_kept_factor(goal_m)) {
+                self.newton.assemble();
+                self.newton.advance(if is_stuck {
+                    DAMPED_SHARES[age as usize % DAMPED_SHARES.len()]
+                } else {
+                    1.0
+                });
+            }
             self.iterations += 1;
         }
     }

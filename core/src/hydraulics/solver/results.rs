@@ -6,7 +6,7 @@ use crate::hydraulics::devices::Device;
 use crate::hydraulics::friction::{Law, Loss};
 use crate::hydraulics::links::Mode;
 use crate::hydraulics::transitions::{self, Reading};
-use crate::network::{DEVICES, LinkStatus, bore_area_m2};
+use crate::network::{DEVICES, LinkStatus, Node, bore_area_m2};
 
 impl Solver<'_> {
     /// The Newton iterations that the last solve took.
@@ -34,23 +34,27 @@ impl Solver<'_> {
 
     /// Writes the heads of as many nodes as fit, with NaN for those that are cut off.
     pub fn heads_m(&self, heads_m: &mut [f64]) {
-        for (head_m, &place) in heads_m.iter_mut().zip(self.newton.skeleton.places) {
-            *head_m = self.newton.state.heads_m[place as usize];
-        }
-        for node in
-            self.connectivity.cut_off_nodes().filter(|&node| !self.connectivity.has_head(node))
-        {
-            if let Some(head_m) = heads_m.get_mut(node) {
-                *head_m = f64::NAN;
-            }
-        }
+        self.heads_above_m(heads_m, |_| 0.0);
     }
 
     /// Writes the pressure heads of as many nodes as fit, with NaN for those that are cut off.
     pub fn pressures_m(&self, pressures_m: &mut [f64]) {
-        self.heads_m(pressures_m);
-        for (pressure_m, node) in pressures_m.iter_mut().zip(self.network().nodes()) {
-            *pressure_m -= node.elevation_m;
+        self.heads_above_m(pressures_m, |node| node.elevation_m);
+    }
+
+    fn heads_above_m(&self, values_m: &mut [f64], datum_m: impl Fn(&Node) -> f64) {
+        let (heads_m, nodes) = (&*self.newton.state.heads_m, self.network().nodes());
+        for ((value_m, &place), node) in
+            values_m.iter_mut().zip(self.newton.skeleton.places).zip(nodes)
+        {
+            *value_m = heads_m[place as usize] - datum_m(node);
+        }
+        for node in
+            self.connectivity.cut_off_nodes().filter(|&node| !self.connectivity.has_head(node))
+        {
+            if let Some(value_m) = values_m.get_mut(node) {
+                *value_m = f64::NAN;
+            }
         }
     }
 

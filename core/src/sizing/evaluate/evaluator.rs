@@ -293,8 +293,7 @@ impl<'m> Evaluator<'m> {
     }
 
     pub(crate) fn set_tolerance_m(&mut self, tolerance_m: f64) {
-        let done = self.solver_mut().set_tolerance_m(tolerance_m);
-        debug_assert!(done.is_ok());
+        self.solver_mut().set_repeatable_tolerance_m(tolerance_m);
     }
 
     /// Makes what follows independent of what went before, even in its last digits.

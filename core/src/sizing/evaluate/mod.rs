@@ -13,6 +13,7 @@ mod active_set;
 mod batch;
 mod caution;
 mod derivatives;
+mod design_group;
 mod evaluator;
 mod group;
 mod margins;

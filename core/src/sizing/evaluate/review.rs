@@ -162,8 +162,7 @@ impl<'m> Review<'m> {
         }
         let is_rough = run == Some(Run::Guarded) && step_s > FINE_STEP_S;
         let tolerance_m = if is_rough { ROUGH_TOLERANCE_M } else { Solver::DEFAULT_TOLERANCE_M };
-        let done = self.simulation.solver_mut().set_tolerance_m(tolerance_m);
-        debug_assert!(done.is_ok());
+        self.simulation.solver_mut().set_repeatable_tolerance_m(tolerance_m);
         self.simulation.restart();
         self.simulation.solver_mut().forget();
     }

@@ -85,7 +85,7 @@ impl<'m> MoveScreen<'m> {
                 .for_each(|(link, it)| *it = self.response.position(link));
             self.bounded.set_floors_m(|node| problem.floor_m(solver, node) - MOVE_SLACK);
         }
-        self.standing = self.bounded.run(solver, None);
+        self.standing = self.bounded.run(solver, None, 0.0);
         self.bounded.keep(solver);
     }
 
@@ -122,7 +122,7 @@ impl<'m> MoveScreen<'m> {
         evaluator.install_group(link, size);
         evaluator.count_solve();
         let outcome =
-            self.bounded.run(evaluator.solver_mut(), is_simple.then_some((link, old.head_m)));
+            self.bounded.run(evaluator.solver_mut(), is_simple.then_some(link), standing.margin_m);
         if outcome.is_some_and(|it| it.margin_m < 0.0) {
             let (node, was_dear) =
                 (self.bounded.weakest(evaluator.solver()), self.bounded.has_moved());
@@ -138,7 +138,7 @@ impl<'m> MoveScreen<'m> {
                 self.take_back(evaluator, link, before);
                 return Some(false);
             }
-            self.standing = self.bounded.run(evaluator.solver_mut(), None);
+            self.standing = self.bounded.run(evaluator.solver_mut(), None, 0.0);
         }
         self.bounded.keep(evaluator.solver());
         self.age += 1;

@@ -35,6 +35,10 @@ impl Problem<'_> {
         self.roles[link]
     }
 
+    pub(crate) fn roles(&self) -> &[Role] {
+        self.roles
+    }
+
     /// Says what a search may do with a pipe that is not yet in a group.
     pub fn set_role(&mut self, link: usize, role: Role) -> Edited {
         self.check_role(link, role)?;
@@ -137,6 +141,16 @@ impl Problem<'_> {
             require(design[link] == design[self.leader(link)], "sizes in a group", "equal")?;
         }
         Ok(())
+    }
+
+    /// Whether a design has one size for each link, and a type of the catalogue for each sized pipe.
+    pub(crate) fn has_types_alone(&self, design: &[Size]) -> bool {
+        let types = self.catalogue.largest().0;
+        let mut is_allowed = design.len() == self.roles.len();
+        for (size, &role) in design.iter().zip(&*self.roles) {
+            is_allowed &= (role == Role::Fixed) | (size.0.wrapping_sub(1) < types);
+        }
+        is_allowed
     }
 
     /// Writes the design that the network itself has, and counts the pipes that had to change for

@@ -177,6 +177,7 @@ impl<'m> Problem<'m> {
     }
 
     /// The network to be sized.
+    #[inline]
     pub fn network(&self) -> &'m Network<'m> {
         self.skeleton.network()
     }

@@ -1,8 +1,9 @@
 //! The network resilience of Prasad and Park (2004).
 
 use super::{Problem, Size};
-use crate::hydraulics::Solver;
+use crate::hydraulics::{DesignLanes, Solver};
 use crate::network::{LinkKind, LinkStatus};
+use crate::simd::{self, Real, Wide, vectorised_with};
 
 impl Problem<'_> {
     /// The head that resilience counts a junction's surplus from.
@@ -49,6 +50,59 @@ impl Problem<'_> {
             }
         }
         power
+    }
+
+    /// The same resilience in each lane, with infinity for none. `diameters_m` is by link, and 0 for
+    /// any that is not a pipe.
+    pub(crate) fn resiliences(
+        &self,
+        base: &Solver,
+        lanes: &DesignLanes,
+        diameters_m: &[Wide],
+    ) -> Wide {
+        let (network, adjacency) = (self.network(), self.skeleton.adjacency());
+        vectorised_with(
+            #[inline(always)]
+            |_| {
+                let (mut surplus, mut available) = (Wide::ZERO, Wide::ZERO);
+                for (index, node) in network.nodes().iter().enumerate() {
+                    let (links, demand_m3s) =
+                        (adjacency.links_at(index), base.full_demand_m3s(index));
+                    if node.is_source() {
+                        for link in links.iter().map(|&link| link as usize) {
+                            let is_out = network.links()[link].from as usize == index;
+                            let sign = Wide::splat(if is_out { 1.0 } else { -1.0 });
+                            available += sign * lanes.flows_m3s(link) * lanes.heads_m(index);
+                        }
+                    } else if demand_m3s != 0.0 {
+                        let (mut count, mut sum_m, mut largest_m) = (0.0, Wide::ZERO, Wide::ZERO);
+                        for diameter_m in links.iter().map(|&link| diameters_m[link as usize]) {
+                            count += f64::from(diameter_m.0[0] > 0.0);
+                            (sum_m, largest_m) = (sum_m + diameter_m, largest_m.max(diameter_m));
+                        }
+                        let uniformity = match count > 0.0 {
+                            true => sum_m / (Wide::splat(count) * largest_m),
+                            false => Wide::splat(1.0),
+                        };
+                        let required_m = self.required_head_m(index);
+                        let above_m = lanes.heads_m(index) - Wide::splat(required_m);
+                        surplus += uniformity * Wide::splat(demand_m3s) * above_m;
+                        available += Wide::splat(-demand_m3s * required_m);
+                    }
+                }
+                for (index, link) in network.links().iter().enumerate() {
+                    if link.kind == LinkKind::Pump {
+                        let [from, to] = link.ends();
+                        available +=
+                            lanes.flows_m3s(index) * (lanes.heads_m(to) - lanes.heads_m(from));
+                    }
+                }
+                Wide(simd::lanes(|i| {
+                    let power = Power { surplus: surplus.0[i], available: available.0[i] };
+                    power.resilience().unwrap_or(f64::INFINITY)
+                }))
+            },
+        )
     }
 }
 

@@ -69,11 +69,25 @@ impl Problem<'_> {
 
     /// Whether a design is one solve of plain pipes, none of which it opens, closes or doubles.
     pub(crate) fn is_plain(&self) -> bool {
-        self.is_steady()
-            && self.skeleton.is_plain()
-            && !self.has_choices()
+        self.is_steady() && self.skeleton.is_plain() && self.has_types_for_options()
+    }
+
+    /// Whether every option is a type of the catalogue that carries water.
+    pub(crate) fn has_types_for_options(&self) -> bool {
+        !self.has_choices()
             && !self.has_optional_pipes()
             && !self.bores.iter().any(|bore| bore.law(1.0, 0.0).is_closed())
+    }
+
+    /// Whether all periods are of normal running, and their times, loads and orders are the same for
+    /// every design: no tank fills, and no control or rule reads a result.
+    pub(crate) fn has_conditions_of_its_own(&self) -> bool {
+        let network = self.network();
+        let mut watched = network.controls().iter().filter_map(|control| control.node.get());
+        self.scenario_count() == 0
+            && !self.has_static_period()
+            && watched.all(|node| network.nodes()[node].is_source())
+            && (network.tanks().len() + network.rules().len() == 0 || !self.varies_over_time())
     }
 
     /// Whether it has more scenarios than an anneal can keep in view.

@@ -1,5 +1,6 @@
 //! What the tests of sizing share.
 
+mod batches;
 mod enumeration;
 mod search;
 mod sensitivities;

@@ -7,8 +7,10 @@
 use super::pattern::{LISTED_LENGTH, Pattern, RowWalk, listed_updates};
 use crate::memory::Arena;
 use crate::simd::{IS_SMALL_DEVICE, Real, Wide, lanes};
+use core::cell::Cell;
 use core::ops::Range;
 
+mod again;
 mod panel;
 
 /// The parts of a row's boundary, which elimination spreads over its neighbours alike. This is its
@@ -95,63 +97,153 @@ impl<'m, T: Real> Factor<'m, T> {
     /// Factors the matrix, and substitutes forward in the right-hand side on the way.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(in crate::hydraulics) fn eliminate(&mut self) {
-        let (mut column, mut listed) = (0, 0);
-        while column < self.size() {
-            let entries = self.column(column);
-            let length = entries.len();
+        let mut at = Cursor { column: 0, listed: 0 };
+        while at.column < self.size() {
+            let length = self.column(at.column).len();
             // A constant length unrolls the loops for the columns that most networks consist of. With
             // a number in each lane, the arithmetic hides the loops of all but the shortest.
-            let unrolls = !IS_SMALL_DEVICE && (length <= 4 || size_of::<T>() == size_of::<f64>());
+            let unrolls = !IS_SMALL_DEVICE && (length <= 6 || size_of::<T>() == size_of::<f64>());
             match length {
-                1 if unrolls => self.eliminate_column(column, entries.start, 1, listed),
-                2 if unrolls => self.eliminate_column(column, entries.start, 2, listed),
-                3 if unrolls => self.eliminate_column(column, entries.start, 3, listed),
-                4 if unrolls => self.eliminate_column(column, entries.start, 4, listed),
-                5 if unrolls => self.eliminate_column(column, entries.start, 5, listed),
-                6 if unrolls => self.eliminate_column(column, entries.start, 6, listed),
-                ..=LISTED_LENGTH => self.eliminate_column(column, entries.start, length, listed),
-                _ => column += self.eliminate_panel(column) - 1,
+                1 if unrolls => self.eliminate_run::<1, 0>(&mut at),
+                2 if unrolls => self.eliminate_run::<2, 1>(&mut at),
+                3 if unrolls => self.eliminate_run::<3, 3>(&mut at),
+                4 if unrolls => self.eliminate_run::<4, 6>(&mut at),
+                5 if unrolls => self.eliminate_run::<5, 10>(&mut at),
+                6 if unrolls => self.eliminate_run::<6, 15>(&mut at),
+                7 if unrolls => self.eliminate_run::<7, 21>(&mut at),
+                8 if unrolls => self.eliminate_run::<8, 28>(&mut at),
+                ..=LISTED_LENGTH => self.eliminate_column(&mut at),
+                _ => at.column += self.eliminate_panel(at.column),
             }
-            (column, listed) = (column + 1, listed + listed_updates(length));
         }
     }
 
     /// Joins a listed column's neighbours to each other and passes its boundary on to them.
     #[inline(always)]
-    fn eliminate_column(&mut self, column: usize, start: usize, length: usize, listed: usize) {
-        let end = start + length;
-        let (done, later) = self.couplings.split_at_mut(end);
-        let (own, rows) = (&mut done[start..][..length], &self.rows[start..][..length]);
-        let [ground, inflow] = self.boundaries[column];
-        let inverse_pivot = own.iter().fold(ground, |sum, &other| sum + other).inverse();
-        self.boundaries[column][GROUND] = inverse_pivot;
-        let mut targets = &self.targets[listed..][..listed_updates(length)];
+    fn eliminate_column(&mut self, at: &mut Cursor) {
+        let entries = self.column(at.column);
+        let (couplings, boundaries) = (as_cells(self.couplings), &mut *self.boundaries);
+        let (own, rows) = (&couplings[entries.clone()], &self.rows[entries]);
+        let [ground, inflow] = boundaries[at.column];
+        let inverse_pivot = own.iter().fold(ground, |sum, other| sum + other.get()).inverse();
+        boundaries[at.column][GROUND] = inverse_pivot;
+        let mut targets = &self.targets[at.listed..];
         for (first, &row) in rows.iter().enumerate() {
-            let share = own[first] * inverse_pivot;
-            own[first] = share;
-            let neighbour = &mut self.boundaries[row as usize];
+            let share = own[first].get() * inverse_pivot;
+            own[first].set(share);
+            let neighbour = &mut boundaries[row as usize];
             *neighbour = [neighbour[GROUND] + share * ground, neighbour[INFLOW] + share * inflow];
             let (others, mine) = (&own[first + 1..], targets);
             targets = &targets[others.len()..];
-            for (&target, &other) in mine.iter().zip(others) {
-                later[target as usize - end] += share * other;
+            for (&target, other) in mine.iter().zip(others) {
+                let target = &couplings[target as usize];
+                target.set(target.get() + share * other.get());
             }
+        }
+        (at.column, at.listed) = (at.column + 1, at.listed + listed_updates(rows.len()));
+    }
+
+    /// The same for as long as the columns have `N` entries, and so `PAIRS` updates.
+    #[inline(always)]
+    fn eliminate_run<const N: usize, const PAIRS: usize>(&mut self, at: &mut Cursor) {
+        let (couplings, boundaries) = (&mut *self.couplings, &mut *self.boundaries);
+        let (mut start, mut targets) =
+            (self.starts[at.column] as usize, &self.targets[at.listed..]);
+        let columns = self.rows[start..].as_chunks::<N>().0.iter();
+        for (rows, &end) in columns.zip(&self.starts[at.column + 1..]) {
+            if end as usize != start + N {
+                break;
+            }
+            let Some((mine, later)) = targets.split_first_chunk::<PAIRS>() else { break };
+            let (stored, boundary) = (&mut couplings[start..start + N], &mut boundaries[at.column]);
+            let ([ground, inflow], mut own) = (*boundary, [T::ZERO; N]);
+            let mut pivot = ground;
+            for index in 0..N {
+                own[index] = stored[index];
+                pivot += own[index];
+            }
+            let inverse_pivot = pivot.inverse();
+            boundary[GROUND] = inverse_pivot;
+            let mut shares = own;
+            for index in 0..N {
+                shares[index] = own[index] * inverse_pivot;
+                stored[index] = shares[index];
+            }
+            let mut pair = 0;
+            for (first, (&row, &share)) in rows.iter().zip(&shares).enumerate() {
+                let neighbour = &mut boundaries[row as usize];
+                *neighbour =
+                    [neighbour[GROUND] + share * ground, neighbour[INFLOW] + share * inflow];
+                for &other in &own[first + 1..] {
+                    couplings[mine[pair] as usize] += share * other;
+                    pair += 1;
+                }
+            }
+            (start, targets) = (start + N, later);
+            (at.column, at.listed) = (at.column + 1, at.listed + PAIRS);
         }
     }
 
     /// Finishes the solve that [`Factor::eliminate`] began.
     #[inline(always)]
     pub(in crate::hydraulics) fn back_substitute(&self, solution: &mut [T]) {
-        for column in (0..self.size()).rev() {
-            let [inverse_pivot, inflow] = self.boundaries[column];
-            let entries = self.column(column);
-            let mut sum = inflow * inverse_pivot;
-            for (&share, &row) in self.couplings[entries.clone()].iter().zip(&self.rows[entries]) {
-                sum += share * solution[row as usize];
-            }
-            solution[column] = sum;
+        let mut left = self.size();
+        while left > 0 {
+            let entries = self.column(left - 1);
+            left = match entries.len() {
+                1 if !IS_SMALL_DEVICE => self.back_substitute_run::<1>(left, solution),
+                2 if !IS_SMALL_DEVICE => self.back_substitute_run::<2>(left, solution),
+                3 if !IS_SMALL_DEVICE => self.back_substitute_run::<3>(left, solution),
+                4 if !IS_SMALL_DEVICE => self.back_substitute_run::<4>(left, solution),
+                5 if !IS_SMALL_DEVICE => self.back_substitute_run::<5>(left, solution),
+                _ => {
+                    let (shares, rows) = (&self.couplings[entries.clone()], &self.rows[entries]);
+                    solution[left - 1] =
+                        substitute(self.boundaries[left - 1], shares, rows, solution);
+                    left - 1
+                }
+            };
         }
     }
+
+    /// Solves for the last of the first `left` columns for as long as they have `N` entries. Returns
+    /// how many are then left.
+    #[inline(always)]
+    fn back_substitute_run<const N: usize>(&self, mut left: usize, solution: &mut [T]) -> usize {
+        let mut end = self.starts[left] as usize;
+        let entries = self.couplings[..end].as_rchunks::<N>().1.iter().rev();
+        let entries = entries.zip(self.rows[..end].as_rchunks::<N>().1.iter().rev());
+        let columns = self.starts[..left].iter().zip(&self.boundaries[..left]).rev();
+        for ((shares, rows), (&start, &boundary)) in entries.zip(columns) {
+            if start as usize + N != end {
+                break;
+            }
+            (left, end) = (left - 1, end - N);
+            solution[left] = substitute(boundary, shares, rows, solution);
+        }
+        left
+    }
+}
+
+/// How far elimination has come, in the columns and in the listed targets.
+struct Cursor {
+    column: usize,
+    listed: usize,
+}
+
+#[inline(always)]
+fn as_cells<T>(items: &mut [T]) -> &[Cell<T>] {
+    Cell::from_mut(items).as_slice_of_cells()
+}
+
+/// A column's unknown, from those of its rows.
+#[inline(always)]
+fn substitute<T: Real>(boundary: [T; 2], shares: &[T], rows: &[u32], solution: &[T]) -> T {
+    let mut sum = boundary[INFLOW] * boundary[GROUND];
+    for (&share, &row) in shares.iter().zip(rows) {
+        sum += share * solution[row as usize];
+    }
+    sum
 }
 
 impl Factor<'_, Wide> {

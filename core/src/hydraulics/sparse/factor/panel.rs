@@ -5,7 +5,7 @@
 //! of one column at a time, so the width changes no bit.
 
 use super::{Factor, GROUND, INFLOW, LISTED_LENGTH};
-use crate::simd::{IS_SMALL_DEVICE, Real, vectorised};
+use crate::simd::{IS_SMALL_DEVICE, Real, vectorised_with};
 use core::ops::Range;
 
 const MAX_WIDTH: usize = if IS_SMALL_DEVICE { 1 } else { 16 };
@@ -31,9 +31,9 @@ impl<T: Real> Factor<'_, T> {
         };
         let width = 1 + (1..MAX_WIDTH).map(|step| first + step).take_while(nests).count();
         let mut members = [Member { end: 0, ground: T::ZERO, share: T::ZERO }; MAX_WIDTH];
-        vectorised(
+        vectorised_with(
             #[inline(always)]
-            || {
+            |_| {
                 let length = self.column(first).len();
                 for index in 0..length {
                     if index < width {
