@@ -1,12 +1,14 @@
 //! `hydrogen generate`
 
-use crate::console::{print, warn_all};
+use crate::console::{print, warn, warn_all};
+use clap::Parser;
 use hydrogen_core::generate::{Cluster, ClusterType, Parameters};
 use hydrogen_core::network::Options;
 use hydrogen_study::files::check_destinations;
 use hydrogen_study::generate::{Generated, Recipe, cluster_type};
 use hydrogen_study::units::{self, Pressure};
-use hydrogen_study::{Error, Format, Model, Result};
+use hydrogen_study::{Error, Format, Model, Result, Warning};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 const TOWNS: &str = "Towns";
@@ -14,10 +16,21 @@ const TOWNS: &str = "Towns";
 /// Generate an artificial network, or a look-alike of a real one
 #[derive(clap::Args)]
 #[command(
-    allow_negative_numbers = true,
     after_help = "Flags override the parameter file. Source counts are for the whole network."
 )]
 pub struct Arguments {
+    #[command(flatten)]
+    flags: Flags,
+
+    /// The file to write, ending in .inp or .graphml
+    #[arg(short, long, value_name = "NET")]
+    output: PathBuf,
+}
+
+// What to generate. A doc comment would replace the command's own help.
+#[derive(Parser)]
+#[command(allow_negative_numbers = true)]
+struct Flags {
     /// A cluster of junctions, such as urban:300; TYPE is streets, or the paper's rural, dense or
     /// urban. Repeat it for a town of several
     #[arg(long, value_name = "TYPE:NODES", num_args = 1.., value_parser = cluster)]
@@ -109,10 +122,6 @@ pub struct Arguments {
     /// [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-
-    /// The file to write, ending in .inp or .graphml
-    #[arg(short, long, value_name = "NET")]
-    output: PathBuf,
 }
 
 fn cluster(text: &str) -> std::result::Result<Cluster, String> {
@@ -128,21 +137,11 @@ fn whole_hours(text: &str) -> std::result::Result<u32, String> {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result {
-    let output = &*arguments.output;
+pub fn run(Arguments { flags, output }: &Arguments) -> Result {
     Format::of(output)?;
-    check_destinations(
-        arguments.parameters.iter().chain(&arguments.like).map(|it| &**it),
-        [output],
-    )?;
-    let file = arguments.parameters.as_deref().map(Recipe::read).transpose()?;
-    let mut file = file.unwrap_or_default();
-    warn_all(file.warning());
-    arguments.imitate(&mut file)?;
-    let clusters = arguments.clusters(&file)?;
-    let mut parameters = file.parameters(&clusters);
-    arguments.override_file(&mut parameters);
-    let contents = generate_into(output, &parameters)?;
+    check_destinations(flags.parameters.iter().chain(&flags.like).map(|it| &**it), [&**output])?;
+    let generated = flags.generate(|path| Model::open(path), &mut |warning| warn(warning))?;
+    let contents = save(output, &generated)?;
     // Standard output may be where the network went.
     match output.is_file() && output.extension().is_some() {
         true => print(|out| writeln!(out, "{}: {contents}", output.display())),
@@ -150,13 +149,42 @@ pub fn run(arguments: &Arguments) -> Result {
     }
 }
 
-impl Arguments {
-    fn imitate(&self, file: &mut Recipe) -> Result {
-        if let Some(path) = &self.like {
-            let model = Model::open(path)?;
-            warn_all(model.warnings());
+/// The network that these flags of `hydrogen generate` describe. `open` reads that of `--like`.
+pub fn from_flags(
+    flags: impl IntoIterator<Item = OsString>,
+    open: impl FnOnce(&Path) -> Result<Model>,
+    warn: &mut dyn FnMut(&Warning),
+) -> Result<Generated> {
+    let flags = Flags::try_parse_from(["generate".into()].into_iter().chain(flags));
+    let flags = flags.map_err(|error| {
+        // The first paragraph is the reason, and the rest is advice for a command line.
+        let text = error.to_string();
+        Error::input(text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: "))
+    })?;
+    flags.generate(open, warn).inspect(|generated| generated.warnings().iter().for_each(warn))
+}
+
+impl Flags {
+    fn generate(
+        &self,
+        open: impl FnOnce(&Path) -> Result<Model>,
+        warn: &mut dyn FnMut(&Warning),
+    ) -> Result<Generated> {
+        let mut file =
+            self.parameters.as_deref().map(Recipe::read).transpose()?.unwrap_or_default();
+        file.warning().iter().for_each(&mut *warn);
+        if let Some(model) = self.like.as_deref().map(open).transpose()? {
+            model.warnings().iter().for_each(warn);
             file.set_like(&model)?;
         }
+        self.adapt_look_alike(&mut file)?;
+        let clusters = self.clusters(&file)?;
+        let mut parameters = file.parameters(&clusters);
+        self.override_file(&mut parameters);
+        Generated::new(&parameters)
+    }
+
+    fn adapt_look_alike(&self, file: &mut Recipe) -> Result {
         let Some(character) = file.like_mut() else {
             return self.nodes.map_or(Ok(()), |_| Err(Error::input("--nodes needs --like")));
         };
@@ -233,7 +261,10 @@ impl Arguments {
 
 /// Generates and saves a network, warns of the targets that it misses, and says what it holds.
 pub fn generate_into(path: &Path, parameters: &Parameters) -> Result<String> {
-    let generated = Generated::new(parameters)?;
+    save(path, &Generated::new(parameters)?)
+}
+
+fn save(path: &Path, generated: &Generated) -> Result<String> {
     warn_all(generated.warnings());
     generated.save(path)?;
     let network = generated.network();

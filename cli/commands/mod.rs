@@ -4,7 +4,7 @@ mod campaign;
 mod convert;
 mod evaluate;
 mod fireflow;
-mod generate;
+pub mod generate;
 mod library;
 mod optimize;
 mod outages;

@@ -17,6 +17,7 @@ mod limits;
 mod optimize;
 mod pareto;
 mod platforms;
+mod python;
 mod release_0_1;
 mod round_trips;
 mod side_files;

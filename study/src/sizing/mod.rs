@@ -3,6 +3,7 @@
 mod options;
 pub(crate) mod review;
 mod search;
+mod stored;
 mod summary;
 mod tally;
 
