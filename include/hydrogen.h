@@ -814,6 +814,15 @@
 // Link key of a solver, read only: the greatest power that a pump drew in those steps.
 #define HYDROGEN_LINK_PEAK_POWER_KW 334
 
+// Link key of a solver, read only: the time for which a pump was on in those steps.
+#define HYDROGEN_LINK_RUNNING_S 335
+
+// Link key of a solver, read only: the water that it delivered.
+#define HYDROGEN_LINK_PUMPED_M3 336
+
+// Link key of a solver, read only: its mean efficiency while it was on, as a fraction.
+#define HYDROGEN_LINK_MEAN_EFFICIENCY 337
+
 // Solver key: the bound on the error in any head. Default 1e-7.
 #define HYDROGEN_SOLVER_TOLERANCE_M 500
 

@@ -261,6 +261,9 @@ module hydrogen
   integer(c_int32_t), parameter :: HYDROGEN_LINK_ENERGY_KWH = 332
   integer(c_int32_t), parameter :: HYDROGEN_LINK_ENERGY_COST = 333
   integer(c_int32_t), parameter :: HYDROGEN_LINK_PEAK_POWER_KW = 334
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_RUNNING_S = 335
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_PUMPED_M3 = 336
+  integer(c_int32_t), parameter :: HYDROGEN_LINK_MEAN_EFFICIENCY = 337
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_TOLERANCE_M = 500
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_DURATION_S = 501
   integer(c_int32_t), parameter :: HYDROGEN_SOLVER_TIME_S = 510

@@ -32,6 +32,12 @@ pub const HYDROGEN_LINK_ENERGY_KWH: i32 = 332;
 pub const HYDROGEN_LINK_ENERGY_COST: i32 = 333;
 /// Link key of a solver, read only: the greatest power that a pump drew in those steps.
 pub const HYDROGEN_LINK_PEAK_POWER_KW: i32 = 334;
+/// Link key of a solver, read only: the time for which a pump was on in those steps.
+pub const HYDROGEN_LINK_RUNNING_S: i32 = 335;
+/// Link key of a solver, read only: the water that it delivered.
+pub const HYDROGEN_LINK_PUMPED_M3: i32 = 336;
+/// Link key of a solver, read only: its mean efficiency while it was on, as a fraction.
+pub const HYDROGEN_LINK_MEAN_EFFICIENCY: i32 = 337;
 
 /// Solver key: the bound on the error in any head. Default 1e-7.
 pub const HYDROGEN_SOLVER_TOLERANCE_M: i32 = 500;
@@ -271,9 +277,13 @@ pub unsafe extern "C" fn hydrogen_solver_get_values(
             HYDROGEN_NODE_DEMAND_M3S => base.fill(range, nodes, |at| Ok(solver.demand_m3s(at))),
             HYDROGEN_NODE_CUT_OFF_M3S => base.fill(range, nodes, sparse(solver.cut_off_demands())),
             #[cfg(feature = "devices")]
-            HYDROGEN_LINK_ENERGY_KWH..=HYDROGEN_LINK_PEAK_POWER_KW => {
+            HYDROGEN_LINK_ENERGY_KWH..=HYDROGEN_LINK_MEAN_EFFICIENCY => {
                 let column = (key - HYDROGEN_LINK_ENERGY_KWH) as usize;
-                let value = |it: PumpUsage| (it.link, [it.energy_kwh, it.cost, it.peak_kw][column]);
+                let value = |it: PumpUsage| {
+                    let PumpUsage { energy_kwh, cost, peak_kw, running_s, volume_m3, .. } = it;
+                    let row = [energy_kwh, cost, peak_kw, running_s, volume_m3, it.mean_efficiency];
+                    (it.link, row[column])
+                };
                 base.fill(range, links, sparse(this.meter.pumps().map(value)))
             }
             HYDROGEN_LINK_FLOW_M3S => base.fill(range, links, |at| Ok(solver.flow_m3s(at))),

@@ -256,6 +256,29 @@ static void all_that_is_wrong_is_told(void) {
     EXPECT(strstr(log, "line 4") && strstr(log, "\nline 5"));
 }
 
+/* A pump at its design point of 20 L/s and 30 m for two hours, at the default efficiency. */
+static void a_pump_gives_an_account_of_its_run(void) {
+    const char text[] = "[OPTIONS]\nUNITS LPS\n[TIMES]\nDURATION 2\n[RESERVOIRS]\nR 9\n[JUNCTIONS]\nA 0 20\n"
+                        "[PUMPS]\nU R A HEAD C\n[CURVES]\nC 20 30\n[ENERGY]\nGLOBAL PRICE 0.5\n";
+    const double power_kw = 9.81 * 0.02 * 30 / 0.75;
+    const struct { int32_t key; double value; } expected[] = {
+        {HYDROGEN_LINK_ENERGY_KWH, 2 * power_kw}, {HYDROGEN_LINK_ENERGY_COST, power_kw},
+        {HYDROGEN_LINK_PEAK_POWER_KW, power_kw},  {HYDROGEN_LINK_RUNNING_S, 7200},
+        {HYDROGEN_LINK_PUMPED_M3, 144},           {HYDROGEN_LINK_MEAN_EFFICIENCY, 0.75}};
+    char log[512];
+    size_t bytes;
+    hydrogen_network *network;
+    OK(hydrogen_network_read_size(text, strlen(text), log, sizeof log, &bytes));
+    OK(hydrogen_network_read(block(bytes), bytes, text, strlen(text), 0, log, sizeof log, &network));
+    hydrogen_solver *solver = new_solver(analyse(network));
+    for (int32_t outcome = HYDROGEN_SOLVED; outcome == HYDROGEN_SOLVED;) OK(hydrogen_solver_step(solver, &outcome));
+    for (size_t index = 0; index < sizeof expected / sizeof *expected; index++) {
+        double value;
+        OK(hydrogen_solver_get_values(solver, expected[index].key, 0, 1, &value));
+        EXPECT(fabs(value / expected[index].value - 1) < 2e-3);
+    }
+}
+
 int main(void) {
     each_option_has_its_price_and_builds_its_network();
     each_rule_has_its_margin();
@@ -264,6 +287,8 @@ int main(void) {
     a_search_proves_that_there_is_no_design();
     analyses_agree_with_hazen_williams();
     all_that_is_wrong_is_told();
+    free_blocks();
+    a_pump_gives_an_account_of_its_run();
     free_blocks();
     return failures != 0;
 }

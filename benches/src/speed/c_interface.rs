@@ -3,7 +3,7 @@
 use super::c_program::CProgram;
 use super::ils::problem;
 use super::plain_ils::best_design;
-use super::{PROBLEMS, problem_file};
+use super::{problem_file, problems_at_hand};
 use crate::support::{Result, block, duration, epyt_networks, geometric_mean, saved, table};
 use hydrogen_core::formats::Reader;
 use hydrogen_core::sizing::{Catalogue, Settings};
@@ -37,7 +37,7 @@ struct Case {
 pub fn run(library: Option<&Path>) -> Result {
     let program = build(library)?;
     let (mut steady, mut days) = (Vec::new(), Vec::new());
-    for (name, min_pressure_m) in PROBLEMS {
+    for (name, min_pressure_m) in problems_at_hand()? {
         let text = sized_text(name, min_pressure_m)?;
         for (cases, ending, duration_s) in [(&mut steady, "[END]", 0), (&mut days, DAY, DAY_S)] {
             let network = program.folder().join(format!("{name}-{duration_s}.inp"));

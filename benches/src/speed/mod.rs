@@ -71,9 +71,24 @@ fn problem_file(name: &str, file: &str) -> Result<PathBuf> {
     reference(&format!("benchmarks/{name}/{file}"))
 }
 
+/// The problems whose networks are at hand. It names the others.
+fn problems_at_hand() -> Result<Vec<(&'static str, f64)>> {
+    let mut found = Vec::new();
+    for (name, min_pressure_m) in PROBLEMS {
+        let path = problem_file(name, "network.inp")?;
+        if path.exists() {
+            found.push((name, min_pressure_m));
+        } else {
+            eprintln!("skipped {name}: there is no {}", path.display());
+        }
+    }
+    Ok(found)
+}
+
 /// Runs `row` on each problem, and then prints the mean of the ratios that it returns.
 fn each_problem(mut row: impl FnMut(&str, f64) -> Result<f64>) -> Result {
-    let ratios = PROBLEMS.iter().map(|&(name, min_pressure_m)| row(name, min_pressure_m));
+    let ratios =
+        problems_at_hand()?.into_iter().map(|(name, min_pressure_m)| row(name, min_pressure_m));
     let mean = geometric_mean(&ratios.collect::<Result<Vec<_>>>()?);
     println!("\nGeometric mean of the ratios: **{mean:.1}**");
     Ok(())

@@ -282,7 +282,7 @@ impl Caller<'_> {
         hydrogen_solver_get_values(it, HYDROGEN_LINK_FLOW_M3S, a, 1, &mut flow_m3s);
         hydrogen_solver_get_values(it, HYDROGEN_NODE_HEAD_M, a, 1, &mut head_m);
         let mut amount = 0.0;
-        hydrogen_solver_get_values(it, draw.key(&[233..=233, 332..=334]), a, 1, &mut amount);
+        hydrogen_solver_get_values(it, draw.key(&[233..=233, 332..=337]), a, 1, &mut amount);
         assert!(!amount.is_nan());
         assert!(flow_m3s.is_finite() && !head_m.is_infinite(), "{flow_m3s} {head_m}");
         status
