@@ -18,8 +18,7 @@ git -C repository add -A
 git -C repository -c user.name=test -c user.email=test@example.invalid commit -qm snapshot
 (cd repository && maturin sdist --out ../dist)
 
-export MATURIN_PEP517_ARGS='--profile dev --config profile.dev.package.hydrogen-core.opt-level=1
-  --config profile.dev.package.hydrogen-core.debug=false'
+export MATURIN_PEP517_ARGS='--profile dev --config profile.dev.package.hydrogen-core.opt-level=0'
 pip() { python3 -m pip --python environment/bin/python --quiet "$@"; }
 install() {
   python3 -m venv --clear --without-pip environment

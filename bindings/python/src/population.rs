@@ -231,11 +231,7 @@ impl Judges {
     pub fn resilience(&self, population: &Population) -> Result<Floats> {
         let mut resiliences = Floats::default();
         self.in_slices(population, |tools, designs| {
-            for design in designs.chunks(self.decisions.of_link.len()) {
-                tools.batch.evaluator().set_design(design)?;
-                resiliences.push(tools.batch.evaluator().survey(drop, |_, _| {}).ok());
-            }
-            Ok(())
+            Ok(tools.batch.evaluate_with_resilience(designs, |_, it| resiliences.push(it))?)
         })?;
         Ok(resiliences)
     }

@@ -21,9 +21,9 @@ def copy(value):
 
 
 @contextmanager
-def ctrl_c():
+def ctrl_c(after_s=0.3):
     """From a Python thread, which gets its turn only if the call releases the GIL."""
-    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    timer = threading.Timer(after_s, signal.raise_signal, [signal.SIGINT])
     # A shell starts a background job with the signal ignored.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer.start()
@@ -65,7 +65,7 @@ def test_a_copy_of_a_result_writes_the_same_report(problem, village):
 
 
 def test_ctrl_c_ends_a_search_with_its_best_design(problem):
-    with ctrl_c(), pytest.warns(hg.HydrogenWarning, match="interrupted"):
+    with ctrl_c(after_s=2), pytest.warns(hg.HydrogenWarning, match="interrupted"):
         result = problem.optimize(time_limit=60, threads=1)
     assert result.ending == "interrupted" and result.feasible
     assert result.cost < problem.evaluate(problem.option_counts - 1)[0]
