@@ -1,7 +1,7 @@
 //! A design that has been judged, with the search and the front that it came from, if any.
 
 use crate::errors::{Message, Result, messages};
-use crate::population::Judges;
+use crate::population::Evaluators;
 use crate::values::{Floats, Tables, check_destination};
 use hydrogen_study::{Error, Outcome, Record, Study, Summary};
 use pyo3::prelude::*;
@@ -22,16 +22,18 @@ pub struct Design {
 }
 
 impl Design {
-    pub fn assessed(judges: &Judges, summary: Summary) -> Self {
-        let (study, indices) = (judges.study.clone(), judges.decisions.indices(&summary.design));
+    pub fn assessed(evaluators: &Evaluators, summary: Summary) -> Self {
+        let (study, indices) =
+            (evaluators.study.clone(), evaluators.decisions.indices(&summary.design));
         Self { study, summary, outcome: None, indices, points: Vec::new() }
     }
 
-    pub fn found(judges: &Judges, outcome: Outcome) -> Self {
+    pub fn found(evaluators: &Evaluators, outcome: Outcome) -> Self {
         let points = outcome.front.iter();
         let points =
-            points.map(|it| (it.cost, it.resilience, judges.decisions.indices(&it.design)));
-        let (points, design) = (points.collect(), Self::assessed(judges, outcome.summary.clone()));
+            points.map(|it| (it.cost, it.resilience, evaluators.decisions.indices(&it.design)));
+        let (points, design) =
+            (points.collect(), Self::assessed(evaluators, outcome.summary.clone()));
         Self { points, outcome: Some(outcome), ..design }
     }
 

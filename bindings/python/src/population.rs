@@ -133,14 +133,14 @@ struct Tools<'m> {
 }
 
 self_cell!(
-    struct Judge {
+    struct OwnedTools {
         owner: (Arc<Study>, [MutBorrow<Vec<u8>>; 2]),
         #[not_covariant]
         dependent: Tools,
     }
 );
 
-impl Judge {
+impl OwnedTools {
     fn of(study: &Arc<Study>) -> hydrogen_study::Result<Self> {
         let problem = study.problem();
         let review_bytes = problem.energy_terms().map_or(0, |_| Review::bytes_needed(problem));
@@ -157,18 +157,18 @@ impl Judge {
 }
 
 /// Judges populations, with an evaluator for each thread that calls at the same time.
-pub struct Judges {
+pub struct Evaluators {
     pub study: Arc<Study>,
     pub decisions: Decisions,
-    idle: Mutex<Vec<Judge>>,
+    idle: Mutex<Vec<OwnedTools>>,
 }
 
-impl Judges {
+impl Evaluators {
     pub fn new(study: Study) -> Self {
         Self { decisions: Decisions::of(&study), study: Arc::new(study), idle: Mutex::default() }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Judge>> {
+    fn idle(&self) -> MutexGuard<'_, Vec<OwnedTools>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -188,7 +188,7 @@ impl Judges {
         let at_once = if is_quick { SLICE_LINKS / links } else { 0 };
         let at_once = at_once.max(1).next_multiple_of(Batch::WIDTH);
         let idle = self.idle().pop();
-        let mut own = idle.map_or_else(|| Judge::of(&self.study), Ok)?;
+        let mut own = idle.map_or_else(|| OwnedTools::of(&self.study), Ok)?;
         let (mut signals, mut spread) = (Signals::new(), Vec::new());
         for first in (0..population.count).step_by(at_once) {
             let count = at_once.min(population.count - first);

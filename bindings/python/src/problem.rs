@@ -4,7 +4,7 @@ use crate::design::Design;
 use crate::errors::{Message, Result, messages};
 use crate::interrupt::watch;
 use crate::network::Network;
-use crate::population::Judges;
+use crate::population::Evaluators;
 use crate::values::{File, Floats, Keywords, with_keywords};
 use bytemuck::{cast, cast_slice};
 use hydrogen_core::sizing::{PipeAction, Size};
@@ -20,14 +20,14 @@ type OptionRow<'a> = (usize, Cow<'a, str>, usize, &'static str, f64, Option<f64>
 
 #[pyclass(frozen)]
 pub struct Problem {
-    judges: Judges,
+    evaluators: Evaluators,
     /// Its search options are the defaults of its searches.
     options: Options,
 }
 
 impl Problem {
     fn study(&self) -> &Study {
-        &self.judges.study
+        &self.evaluators.study
     }
 
     fn plan(&self, keywords: &Keywords, is_front: bool) -> Result<Plan> {
@@ -52,7 +52,7 @@ impl Problem {
             let options = with_keywords(from_file.unwrap_or_default(), &keywords)?;
             let study = Study::new(&network.0, &options.problem)?;
             let study = if admits_own_pipes { study.with_own_pipes()? } else { study };
-            Ok(Self { judges: Judges::new(study), options })
+            Ok(Self { evaluators: Evaluators::new(study), options })
         })
     }
 
@@ -62,13 +62,13 @@ impl Problem {
 
     /// The pipe of each decision, and its number of options.
     fn decisions(&self) -> Vec<(Cow<'_, str>, u8)> {
-        let (model, decisions) = (self.study().model(), &self.judges.decisions);
+        let (model, decisions) = (self.study().model(), &self.evaluators.decisions);
         let ids = decisions.links.iter().map(|&link| model.link_id(link));
         ids.zip(decisions.counts.iter().copied()).collect()
     }
 
     fn options(&self) -> Vec<OptionRow<'_>> {
-        let (study, decisions) = (self.study(), &self.judges.decisions);
+        let (study, decisions) = (self.study(), &self.evaluators.decisions);
         let (problem, mut rows) = (study.problem(), Vec::new());
         for (link, decision) in decisions.of_link.iter().enumerate() {
             let (Some(decision), old) = (*decision, &problem.network().links()[link]) else {
@@ -89,18 +89,18 @@ impl Problem {
     }
 
     fn evaluate(&self, py: Python, designs: &Bound<PyAny>) -> Result<(Floats, Floats)> {
-        let population = self.judges.decisions.read(self.study(), designs)?;
-        py.detach(|| self.judges.evaluate(&population))
+        let population = self.evaluators.decisions.read(self.study(), designs)?;
+        py.detach(|| self.evaluators.evaluate(&population))
     }
 
     fn resilience(&self, py: Python, designs: &Bound<PyAny>) -> Result<Floats> {
-        let population = self.judges.decisions.read(self.study(), designs)?;
-        py.detach(|| self.judges.resilience(&population))
+        let population = self.evaluators.decisions.read(self.study(), designs)?;
+        py.detach(|| self.evaluators.resilience(&population))
     }
 
     /// The sizes, by link, of one design of option indices.
     fn sizes_of(&self, design: &Bound<PyAny>) -> Result<Vec<u8>> {
-        let decisions = &self.judges.decisions;
+        let decisions = &self.evaluators.decisions;
         let decided = decisions.read(self.study(), design)?.sizes;
         Ok(decisions.spread(&decided).map(cast::<Size, u8>).collect())
     }
@@ -116,7 +116,7 @@ impl Problem {
 
     fn assess(&self, py: Python, sizes: Vec<u8>) -> Result<Design> {
         let summary = py.detach(|| self.study().evaluate(cast_slice(&sizes)))?;
-        Ok(Design::assessed(&self.judges, summary))
+        Ok(Design::assessed(&self.evaluators, summary))
     }
 
     /// Ctrl-C ends it with the best design so far. Whatever else a signal handler raises is raised.
@@ -132,7 +132,7 @@ impl Problem {
         outcome
             .warnings
             .splice(..0, plan.warnings.iter().cloned().chain(study.start_warning(&plan)));
-        Ok(Design::found(&self.judges, outcome))
+        Ok(Design::found(&self.evaluators, outcome))
     }
 
     /// What [`Problem::search`] once gave for these arguments.
@@ -144,7 +144,7 @@ impl Problem {
         stored: &str,
     ) -> Result<Design> {
         let plan = self.plan(&keywords, is_front)?;
-        Ok(Design::found(&self.judges, py.detach(|| self.study().restore(&plan, stored))?))
+        Ok(Design::found(&self.evaluators, py.detach(|| self.study().restore(&plan, stored))?))
     }
 }
 
