@@ -147,7 +147,7 @@ impl Project {
     }
 
     pub fn set_duration_s(&mut self, duration_s: u32) -> Result {
-        call!(self, settimeparam, DURATION, duration_s.into()).map(drop)
+        call!(self, settimeparam, DURATION, duration_s as c_long).map(drop)
     }
 
     /// Checks that it numbers nodes and links as `network` does.
