@@ -104,12 +104,16 @@ impl Pair<'_> {
         let greatest_m3s = links()
             .map(|link| (self.ours.flow_m3s(link) - self.theirs.flow_m3s(link)).abs())
             .fold(0.0, f64::max);
-        let is_still = |node: usize| {
-            let mut at_node =
-                links().filter(|&link| self.network.links()[link].ends().contains(&node));
-            at_node.all(|link| {
-                [self.ours, self.theirs].iter().all(|it| it.flow_m3s(link).abs() < FLOWING_M3S)
-            })
+        let differing: Vec<usize> = self.ours.differing_nodes(self.theirs).collect();
+        // EPANET leaves a flow round a loop without demand, in proportion to its accuracy.
+        let is_still = |link: usize| {
+            let ends = self.network.links()[link].ends();
+            let flows = |state: &State| state.flow_m3s(link).abs() >= FLOWING_M3S;
+            match ends.iter().filter(|end| differing.contains(end)).count() {
+                0 => true,
+                1 => !flows(self.ours) && !flows(self.theirs),
+                _ => !flows(self.ours),
+            }
         };
         let depends = self.network.options().pressure_dependence.is_some();
         let fails = |state: &State| {
@@ -119,9 +123,7 @@ impl Pair<'_> {
                     && state.connected_demands
                         < self.network.demands().iter().filter(|it| it.base_m3s != 0.0).count())
         };
-        if self.ours.connected_demands == self.theirs.connected_demands
-            && self.ours.differing_nodes(self.theirs).all(is_still)
-        {
+        if self.ours.connected_demands == self.theirs.connected_demands && links().all(is_still) {
             Some(Cause::StillWater)
         } else if fails(self.ours) && fails(self.theirs) {
             Some(Cause::UnmetDemand)
