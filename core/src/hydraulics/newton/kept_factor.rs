@@ -34,6 +34,7 @@ impl Newton<'_> {
 
     /// Takes a step with the kept factor, if that may bring the imbalance down to `goal_m`, or is as
     /// good as a fresh factor. Follows [`Newton::imbalance_m`].
+    #[inline(never)]
     pub(in crate::hydraulics) fn step_with_kept_factor(&mut self, goal_m: f64) -> bool {
         let has_stepped = vectorised(
             #[inline(always)]

@@ -129,6 +129,7 @@ impl<'m> Newton<'m> {
     }
 
     /// Finds each edge's entry in the matrix, and the outlets, once.
+    #[inline(never)]
     pub(super) fn start(&mut self) {
         if DEVICES {
             self.outlets
@@ -300,6 +301,7 @@ impl<'m> Newton<'m> {
     }
 
     /// Sets up the linear system for the changes of head. Follows [`Newton::imbalance_m`].
+    #[inline(never)]
     pub(super) fn assemble(&mut self) {
         self.is_factored = false;
         vectorised(
@@ -334,6 +336,7 @@ impl<'m> Newton<'m> {
     }
 
     /// Solves the assembled system, and moves the heads, and the flows by a `share` of their change.
+    #[inline(never)]
     pub(super) fn advance(&mut self, share: f64) {
         self.mass_error_m *= 1.0 - share;
         self.knows_mass_error |= share == 1.0;

@@ -34,6 +34,7 @@ impl FrontWalk {
 
     /// Tries resizing up to three pipes, each of which may touch the one before. Returns false when
     /// the walk is over.
+    #[inline(never)]
     pub(crate) fn step(&mut self, evaluator: &mut Evaluator, findings: &mut Findings) -> bool {
         let problem = evaluator.problem;
         let mut undo = heapless::Vec::<(usize, Size), 3>::new();

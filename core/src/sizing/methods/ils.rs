@@ -79,6 +79,7 @@ impl<'m> Ils<'m> {
     }
 
     /// Tries one move or ends one local search. Returns false when the run is over.
+    #[inline(never)]
     pub(crate) fn step(&mut self, evaluator: &mut Evaluator, best: &mut Incumbent) -> bool {
         if self.untried > 0 {
             if self.is_fresh && self.next == 0 {

@@ -29,6 +29,7 @@ impl StartSearch {
 
     /// Tries one design: `known`, the network's own, each uniform size, and then random changes to
     /// `longest`. Once the search is over, says whether `longest` and the evaluator have a start.
+    #[inline(never)]
     pub(crate) fn step(
         &mut self,
         evaluator: &mut Evaluator,

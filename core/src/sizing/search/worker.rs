@@ -221,6 +221,8 @@ impl<'m> Worker<'m> {
     }
 
     /// Does the least that can be done, and returns the work that it took apart from solves.
+    ///
+    /// The stages are never inlined here, since firmware would then hold all their frames at once.
     fn advance(&mut self) -> u64 {
         let Self { evaluator, findings, .. } = self;
         let (goes_on, work) = match (&mut self.stage, &mut self.ils, &mut self.annealer) {
@@ -268,6 +270,7 @@ impl<'m> Worker<'m> {
         work
     }
 
+    #[inline(never)]
     fn begin(&mut self, task: Task) -> Option<Stage> {
         let Self { evaluator, findings, .. } = self;
         let problem = evaluator.problem;
@@ -322,6 +325,7 @@ impl<'m> Worker<'m> {
         Some(Stage::SizingForest(ForestStage { plan, sizings: 0, then }))
     }
 
+    #[inline(never)]
     fn judge_forest(&mut self, mut stage: ForestStage) -> Option<Stage> {
         let Self { evaluator, findings, .. } = self;
         let (sizer, annealer) = (self.sizer.as_mut()?, self.annealer.as_mut()?);

@@ -232,6 +232,7 @@ impl<'m> Annealer<'m> {
     }
 
     /// Runs one round. Returns whether the anneal goes on, and the work apart from solves.
+    #[inline(never)]
     pub(crate) fn round(
         &mut self,
         evaluator: &mut Evaluator,

@@ -141,6 +141,7 @@ impl<'m> ForestSizer<'m> {
 
     /// Does a little, and returns about how many moves of an anneal that was worth; or `None` when
     /// `design` is ready.
+    #[inline(never)]
     pub(crate) fn step(&mut self, design: &mut [Size]) -> Option<usize> {
         let ForestPlan { sweeps, heat, price_floor, .. } = self.plan;
         if self.sweeps_done < sweeps {
