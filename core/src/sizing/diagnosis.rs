@@ -260,7 +260,7 @@ impl<'m> Diagnosis<'m> {
                 if flow_m3s > 0.0 && law.is_closed() {
                     continue;
                 }
-                problem.read_pipe(&friction, index, size, period, duty, |reading| {
+                problem.read_pipe(&friction, index, size, period, duty, &mut |reading| {
                     if reading.margin() < worst.map_or(-CERTAIN_MISS, |it| it.margin()) {
                         worst = Some(reading);
                     }

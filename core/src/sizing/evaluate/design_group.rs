@@ -210,7 +210,7 @@ impl<'m> DesignGroup<'m> {
         {
             let margin = |size: Size, flow_m3s: f64| {
                 let (duty, mut least) = (Duty::of_flow(flow_m3s), f64::INFINITY);
-                problem.read_pipe(solver.friction(), link, size, period, duty, |reading| {
+                problem.read_pipe(solver.friction(), link, size, period, duty, &mut |reading| {
                     least = least.min(reading.margin());
                 });
                 least

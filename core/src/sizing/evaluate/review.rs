@@ -251,8 +251,9 @@ impl<'m> Review<'m> {
             }
         }
         let period = Period { time_s, ..Period::default() };
-        problem
-            .read(solver, self.design, period, &[], |it| self.has_violations |= it.is_violated());
+        problem.read(solver, self.design, period, &[], &mut |it| {
+            self.has_violations |= it.is_violated()
+        });
     }
 
     /// The objections to the design, once its review is over: broken guards, if the problem has

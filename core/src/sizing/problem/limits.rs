@@ -303,7 +303,7 @@ impl Problem<'_> {
     }
 
     /// The same in any period.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn pressures_in(&self, period: Period, node: usize) -> [f64; 2] {
         let usual = self.pressures_m(node);
         let min_m = match period.load_case {
@@ -376,13 +376,13 @@ impl Problem<'_> {
         design: &[Size],
         period: Period,
         greatest_flows_m3s: &[f64],
-        mut read: impl FnMut(Reading),
+        read: &mut impl FnMut(Reading),
     ) {
         let network = self.network();
         for node in 0..network.nodes().len() {
             let Some(pressure_m) = solver.pressure_m(node) else { continue };
             let [min_m, max_m] = self.pressures_in(period, node);
-            let mut read = if_bounded(period, &mut read);
+            let mut read = if_bounded(period, read);
             read(Limit::MinPressure(node), pressure_m, min_m);
             read(Limit::MaxPressure(node), pressure_m, max_m);
         }
@@ -390,13 +390,13 @@ impl Problem<'_> {
             for (link, _) in network.links().iter().enumerate().filter(|(_, it)| it.kind.is_pipe())
             {
                 let duty = self.duty(solver, link, greatest_flows_m3s);
-                self.read_pipe(solver.friction(), link, design[link], period, duty, &mut read);
+                self.read_pipe(solver.friction(), link, design[link], period, duty, read);
             }
         }
     }
 
     /// What a pipe bears in a solution.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn duty(&self, solver: &Solver, link: usize, greatest_flows_m3s: &[f64]) -> Duty {
         let mut duty = Duty::of_flow(solver.flow_m3s(link).abs());
         if CHOICES && let Some(&greatest_m3s) = greatest_flows_m3s.get(link) {
@@ -420,7 +420,7 @@ impl Problem<'_> {
         size: Size,
         period: Period,
         duty: Duty,
-        read: impl FnMut(Reading),
+        read: &mut impl FnMut(Reading),
     ) {
         let mut read = if_bounded(period, read);
         let velocity_ms = |flow_m3s: f64, diameter_m: f64| {

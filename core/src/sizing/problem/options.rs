@@ -5,6 +5,7 @@ use super::decisions::{SAME_DIAMETER_M, has_bore};
 use super::{Edited, PipeType, Problem, Role, Size, require};
 use crate::hydraulics::{CHOICES, Friction, Law, Loss};
 use crate::network::{LinkStatus, NetworkError};
+use crate::simd::IS_SMALL_DEVICE;
 use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
 
 /// What is done with a pipe.
@@ -288,8 +289,11 @@ impl Problem<'_> {
     }
 
     /// The law of a pipe's route under an option, were it open.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn law(&self, friction: &Friction, link: usize, size: Size) -> RouteLaw {
+        if self.has_plain_sizes(link) {
+            return RouteLaw { law: self.catalogue_law(link, size), parallel: None };
+        }
         self.law_of(friction, link, self.entry(link, size))
     }
 
@@ -311,8 +315,21 @@ impl Problem<'_> {
     }
 
     /// The greatest diameter on a link's route under an option; 0 if it is not built.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn diameter_m(&self, link: usize, size: Size) -> f64 {
+        if self.has_plain_sizes(link) {
+            return self.catalogue.diameter_m(size);
+        }
+        self.route_diameter_m(link, size)
+    }
+
+    /// Whether a link's options are just the catalogue's types, which spares searches the general way.
+    #[inline(always)]
+    fn has_plain_sizes(&self, link: usize) -> bool {
+        !IS_SMALL_DEVICE && !self.has_choices() && self.roles[link] != Role::Fixed
+    }
+
+    fn route_diameter_m(&self, link: usize, size: Size) -> f64 {
         let old_m = self.network().links()[link].diameter_m;
         match self.work(link, size) {
             (PipeAction::Omit, _) => 0.0,

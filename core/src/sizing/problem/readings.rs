@@ -111,7 +111,7 @@ impl Reading {
 #[inline(always)]
 pub(super) fn if_bounded(
     period: Period,
-    mut read: impl FnMut(Reading),
+    read: &mut impl FnMut(Reading),
 ) -> impl FnMut(Limit, f64, f64) {
     #[inline(always)]
     move |limit, value, bound| {
@@ -133,7 +133,7 @@ impl Problem<'_> {
         duty: Duty,
     ) -> f64 {
         let mut least_m = f64::INFINITY;
-        self.read_pipe(friction, link, size, period, duty, |reading| {
+        self.read_pipe(friction, link, size, period, duty, &mut |reading| {
             least_m = least_m.min(reading.margin_m());
         });
         least_m
