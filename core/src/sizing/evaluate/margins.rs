@@ -125,7 +125,7 @@ impl<'m> Margins<'m> {
         let mut standing = Standing::CLEAR;
         evaluator.read(
             period,
-            #[inline(always)]
+            #[cfg_attr(not(target_os = "none"), inline(always))]
             |reading| {
                 let (margin, margin_m) = (reading.margin(), reading.margin_m());
                 if margin < standing.least_margin {
