@@ -11,6 +11,8 @@ const NEAR_LIMIT_M: f64 = 2e-3;
 const FORCED_HEAD_M: f64 = -1e3;
 /// What all the demands of a model can take beyond their full value, in EPANET.
 const EXCESS_DEMAND_M3S: f64 = 1e-5;
+/// What either program may leave circling in a loop without demand, where it loses next to no head.
+const CIRCLING_M3S: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
@@ -105,15 +107,14 @@ impl Pair<'_> {
             .map(|link| (self.ours.flow_m3s(link) - self.theirs.flow_m3s(link)).abs())
             .fold(0.0, f64::max);
         let differing: Vec<usize> = self.ours.differing_nodes(self.theirs).collect();
-        // EPANET leaves a flow round a loop without demand, in proportion to its accuracy.
         let is_still = |link: usize| {
             let ends = self.network.links()[link].ends();
-            let flows = |state: &State| state.flow_m3s(link).abs() >= FLOWING_M3S;
-            match ends.iter().filter(|end| differing.contains(end)).count() {
-                0 => true,
-                1 => !flows(self.ours) && !flows(self.theirs),
-                _ => !flows(self.ours),
-            }
+            let most_m3s = match ends.iter().filter(|end| differing.contains(end)).count() {
+                0 => f64::INFINITY,
+                1 => FLOWING_M3S,
+                _ => CIRCLING_M3S,
+            };
+            [self.ours, self.theirs].iter().all(|state| state.flow_m3s(link).abs() < most_m3s)
         };
         let depends = self.network.options().pressure_dependence.is_some();
         let fails = |state: &State| {
